@@ -22,8 +22,8 @@ from cakecut.cli.reading import table_flags
 from cakecut.cli.terminal import complain, console, print_json, progress_line
 from cakecut.experiments import compare as comparing
 from cakecut.experiments.optimum import Optimum
+from cakecut.inputs.options import SolveOptions
 from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE
-from cakecut.options import SolveOptions
 from cakecut.protocols.errors import RunError
 from cakecut.protocols.settings import Pieces
 from cakecut.reports.wording import visible

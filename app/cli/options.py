@@ -13,12 +13,12 @@ from typing import Annotated, Any, cast
 import typer
 
 from cakecut.cli.terminal import complain
+from cakecut.inputs.options import SolveOptions
+from cakecut.inputs.scenario import Scenario, load
 from cakecut.mechanism.registry import MECHANISMS
 from cakecut.mechanism.solvers.registry import SOLVERS
-from cakecut.options import SolveOptions
 from cakecut.protocols.errors import InputError
 from cakecut.protocols.settings import DEFAULT_EPSILON, DEFAULT_TIME_LIMIT, DEFAULT_TIMEOUT, MinShare
-from cakecut.scenario import Scenario, load
 from cakecut.tables.options import Reading
 
 Command = Callable[..., None]

@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
-from cakecut import replaying
 from cakecut.cli.options import flag, with_flags
 from cakecut.cli.outputs import Outputs
 from cakecut.cli.terminal import complain, progress_line
 from cakecut.protocols.transcript import read_log
+from cakecut.runs import replaying
 
 
 @with_flags(outputs=Outputs)

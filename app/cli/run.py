@@ -5,7 +5,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated
 
-from cakecut import running
 from cakecut.cli.options import (
     AllowCommands,
     Epsilon,
@@ -20,9 +19,10 @@ from cakecut.cli.options import (
 from cakecut.cli.outputs import Outputs
 from cakecut.cli.reading import table_flags
 from cakecut.cli.terminal import complain, progress_line
+from cakecut.inputs.options import SolveOptions
 from cakecut.mechanism.registry import MECHANISMS
-from cakecut.options import SolveOptions
 from cakecut.protocols.settings import DEFAULT_TOLERANCE
+from cakecut.runs import running
 from cakecut.tables.options import Reading
 
 

@@ -1,11 +1,11 @@
 """`cakecut solve`."""
 
-from cakecut import solving
 from cakecut.cli.options import InputPath, read_input, solve_flags, with_flags
 from cakecut.cli.outputs import Outputs
 from cakecut.cli.reading import table_flags
 from cakecut.cli.terminal import progress_line
-from cakecut.options import SolveOptions
+from cakecut.inputs.options import SolveOptions
+from cakecut.runs import solving
 from cakecut.tables.options import Reading
 
 

@@ -21,17 +21,17 @@ from cakecut.agents.populations import MOST_CELLS, require_room
 from cakecut.agents.valuations import PiecewiseConstant
 from cakecut.experiments.slivers import Slivers, best_unconnected_welfare, sliver_population
 from cakecut.files import PathLike, atomic_write
-from cakecut.loading import names_a_file, resolve
+from cakecut.inputs.mechanisms import names_a_file, resolve
+from cakecut.inputs.options import RunOptions
+from cakecut.inputs.scenario_file import FORMAT
 from cakecut.mechanism.panel import Mechanism
 from cakecut.mechanism.registry import Entry
-from cakecut.options import RunOptions
 from cakecut.protocols.errors import InputError, RunError
 from cakecut.protocols.messages import Eval
 from cakecut.protocols.settings import DEFAULT_EPSILON, is_count, require_positive
 from cakecut.protocols.transcript import LoggedQuery, read_log
 from cakecut.result import Result
-from cakecut.running import Watcher, run
-from cakecut.scenario_file import FORMAT
+from cakecut.runs.running import Watcher, run
 from cakecut.tables.limits import MAX_BYTES
 
 DEFAULT_MECHANISM = "highest-bidder"

@@ -9,17 +9,17 @@ from attrs import asdict, evolve, field, fields_dict, frozen
 
 from cakecut.agents.agent import Agent
 from cakecut.experiments.optimum import Optimum, kind_of_pieces, known_optimum
-from cakecut.loading import names_a_file, resolve
+from cakecut.inputs.mechanisms import names_a_file, resolve
+from cakecut.inputs.options import RUN_OPTIONS, RunOptions, combined, settings_from
+from cakecut.inputs.scenario import Input, Scenario, load
 from cakecut.mechanism.panel import Mechanism
 from cakecut.mechanism.registry import MECHANISMS
 from cakecut.mechanism.runtime.tally import Progress
 from cakecut.mechanism.solvers.solution import is_proven
-from cakecut.options import RUN_OPTIONS, RunOptions, combined, settings_from
 from cakecut.protocols.errors import CakecutError, InputError
 from cakecut.protocols.settings import Pieces, Rules, Settings
 from cakecut.result import Result
-from cakecut.running import run
-from cakecut.scenario import Input, Scenario, load
+from cakecut.runs.running import run
 
 
 @frozen(kw_only=True)

@@ -8,7 +8,7 @@ from cakecut.agents.agent import Agent
 from cakecut.mechanism.registry import MECHANISMS
 from cakecut.protocols.settings import Pieces
 from cakecut.result import Result
-from cakecut.solving import solve
+from cakecut.runs.solving import solve
 
 
 @frozen

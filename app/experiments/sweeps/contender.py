@@ -18,7 +18,7 @@ from typing import Any
 import cloudpickle
 from attrs import frozen
 
-from cakecut.loading import names_a_file, resolve
+from cakecut.inputs.mechanisms import names_a_file, resolve
 from cakecut.mechanism.panel import Mechanism
 from cakecut.protocols.errors import InputError
 

@@ -11,7 +11,7 @@ from cakecut.experiments.sweeps.contender import Contender
 from cakecut.experiments.sweeps.rows import SweepRow, Trial
 from cakecut.protocols.errors import CakecutError
 from cakecut.protocols.settings import Pieces, is_count
-from cakecut.running import run
+from cakecut.runs.running import run
 
 
 @frozen

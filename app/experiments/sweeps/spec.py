@@ -14,10 +14,10 @@ from cakecut.agents.populations import FAMILIES
 from cakecut.experiments.sweeps.contender import Contender
 from cakecut.experiments.sweeps.rows import AXES, Trial
 from cakecut.files import PathLike
+from cakecut.inputs.toml_file import read_toml
 from cakecut.mechanism.solvers.registry import SOLVERS
 from cakecut.protocols.errors import InputError, unknown
 from cakecut.protocols.settings import Settings, is_count, require_positive
-from cakecut.toml_file import read_toml
 
 MAX_RUNS = 100_000
 

@@ -61,7 +61,7 @@ def load(source: Input, reading: Reading = AUTOMATIC, *, allow_commands: bool = 
         return evolve(source, forbidden=()) if allow_commands else source
     if isinstance(source, str | os.PathLike):
         if Path(source).suffix.lower() == ".toml":
-            from cakecut.scenario_file import read_scenario
+            from cakecut.inputs.scenario_file import read_scenario
 
             return load(read_scenario(Path(source), reading), allow_commands=allow_commands)
         from cakecut.tables.read import read_table

@@ -9,15 +9,15 @@ import numpy as np
 from cakecut.agents.agent import Agent
 from cakecut.agents.populations import require_room
 from cakecut.agents.valuations import PiecewiseConstant, Vector
-from cakecut.concluding import values_nothing, with_true_values
+from cakecut.inputs.options import SOLVE_OPTIONS, SolveOptions, combined, settings_from
+from cakecut.inputs.scenario import Input, load
 from cakecut.mechanism.division import Interval, merged
 from cakecut.mechanism.fair.explicit import divide
 from cakecut.mechanism.runtime.tally import Progress
 from cakecut.mechanism.solvers.solution import Budget, Matrix
-from cakecut.options import SOLVE_OPTIONS, SolveOptions, combined, settings_from
 from cakecut.protocols.errors import InputError
 from cakecut.result import Result, Share
-from cakecut.scenario import Input, load
+from cakecut.runs.concluding import values_nothing, with_true_values
 from cakecut.tables.table import Table
 
 

@@ -4,9 +4,8 @@ from collections.abc import Callable
 
 import trio
 
-from cakecut.concluding import conclude
 from cakecut.files import PathLike
-from cakecut.loading import resolve, under_rules
+from cakecut.inputs.mechanisms import resolve, under_rules
 from cakecut.mechanism.conduct import conduct
 from cakecut.mechanism.panel import Mechanism
 from cakecut.mechanism.registry import MECHANISMS
@@ -17,6 +16,7 @@ from cakecut.protocols.errors import InputError
 from cakecut.protocols.journal import Journal
 from cakecut.protocols.transcript import Transcript, read_log
 from cakecut.result import Result
+from cakecut.runs.concluding import conclude
 from cakecut.tables.axis import Axis
 
 

@@ -13,9 +13,10 @@ from cakecut.agents.agent import Agent
 from cakecut.agents.clock import Time
 from cakecut.agents.reaper import Reaper
 from cakecut.agents.task import Host, serve
-from cakecut.concluding import conclude, with_true_values
 from cakecut.files import PathLike
-from cakecut.loading import names_a_file, resolve, under_rules
+from cakecut.inputs.mechanisms import names_a_file, resolve, under_rules
+from cakecut.inputs.options import RUN_OPTIONS, RunOptions, combined, settings_from
+from cakecut.inputs.scenario import Input, Scenario, load
 from cakecut.mechanism.conduct import conduct, first_leaf
 from cakecut.mechanism.panel import Mechanism
 from cakecut.mechanism.registry import Entry
@@ -24,15 +25,14 @@ from cakecut.mechanism.runtime.exchange import Exchange
 from cakecut.mechanism.runtime.ledger import CUT_SLACK
 from cakecut.mechanism.runtime.tally import Progress
 from cakecut.mechanism.solvers.registry import APPROXIMATE
-from cakecut.options import RUN_OPTIONS, RunOptions, combined, settings_from
 from cakecut.protocols.channels import open_link
 from cakecut.protocols.errors import AgentError, InputError
 from cakecut.protocols.journal import Journal
 from cakecut.protocols.settings import DEFAULT_TOLERANCE, Settings
 from cakecut.protocols.transcript import Transcript
 from cakecut.result import Result
-from cakecut.resuming import open_journal
-from cakecut.scenario import Input, Scenario, load
+from cakecut.runs.concluding import conclude, with_true_values
+from cakecut.runs.resuming import open_journal
 
 Watcher = Callable[[Progress], None]
 

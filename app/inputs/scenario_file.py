@@ -12,14 +12,14 @@ from cakecut.agents.agent import Agent, Command
 from cakecut.agents.behaviour import Behaviour
 from cakecut.agents.populations import DEFAULT_SLOTS, population, require_room
 from cakecut.agents.valuations import PiecewiseConstant, PiecewiseLinear, PiecewiseUniform, Valuation
-from cakecut.options import RUN_OPTIONS, settings_from
+from cakecut.inputs.options import RUN_OPTIONS, settings_from
+from cakecut.inputs.scenario import Scenario, agents_of
+from cakecut.inputs.toml_file import read_toml
 from cakecut.protocols.errors import InputError, unknown
 from cakecut.protocols.settings import is_count
-from cakecut.scenario import Scenario, agents_of
 from cakecut.tables.cells import tidied
 from cakecut.tables.options import AUTOMATIC, Reading
 from cakecut.tables.table import Table
-from cakecut.toml_file import read_toml
 
 FORMAT = 1
 

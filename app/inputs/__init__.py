@@ -1,0 +1,1 @@
+"""What a user hands over: scenarios, options and mechanisms."""

@@ -1,0 +1,1 @@
+"""The three ways to a result: run, solve and replay."""
