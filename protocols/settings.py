@@ -1,17 +1,18 @@
 """Everything that decides what a run does. A transcript opens with these, and they hold no valuation."""
 
 import math
+from collections.abc import Iterator, Mapping
 from numbers import Integral, Real
 from operator import lt
 from typing import Any, Literal, TypeAlias
 
 from attrs import Attribute, field, fields, frozen
+from attrs.exceptions import FrozenInstanceError
 from attrs.validators import optional
 
-from cakecut.protocols.errors import InputError, unknown
+from cakecut.protocols.errors import InputError
 
 Pieces: TypeAlias = Literal["connected", "any"]
-Objective: TypeAlias = Literal["utilitarian", "egalitarian"]
 MinShare: TypeAlias = float | Literal["proportional"] | None
 
 DEFAULT_EPSILON = 0.05
@@ -52,46 +53,53 @@ def _positive(_: object, attribute: "Attribute[Any]", value: Any) -> None:
     require_positive(attribute.name, value)
 
 
-def _require_declared_types(settings: "Rules | Settings") -> None:
-    for attribute in fields(type(settings)):
-        value = getattr(settings, attribute.name)
-        if attribute.type in (bool, str) and not isinstance(value, attribute.type):
-            wanted = "true or false" if attribute.type is bool else "text"
-            raise InputError(f"{attribute.name} is {value!r}; it must be {wanted}")
+def as_flag(keyword: str, value: Any) -> str:
+    """An option as a user would type it."""
+    return f"--{keyword.replace('_', '-')}" + ("" if value is True else f" {value}")
 
 
-@frozen(kw_only=True)
-class Rules:
-    """Which divisions are allowed, and which of them is best."""
+class Rules(Mapping[str, Any]):
+    """The options that choose the rules and the objective, by keyword, but for those that have their default.
 
+    This is only what a log stores. `cakecut.mechanism.goal` checks it, and says what it means.
+    """
+
+    # These can also be read as attributes. Any other rule is off by default.
     pieces: Pieces = "connected"
-    objective: Objective = "utilitarian"
-    min_share: MinShare = field(default=None, converter=_plain)
+    objective: str = "utilitarian"
+    min_share: MinShare = None
     envy_free: bool = False
     whole_slots: bool = False
     payments: bool = False
 
-    def __attrs_post_init__(self) -> None:
-        _require_declared_types(self)
-        if self.pieces not in ("connected", "any"):
-            raise InputError(unknown("kind of pieces", str(self.pieces), ["connected", "any"]))
-        if self.objective not in ("utilitarian", "egalitarian"):
-            raise InputError(unknown("objective", str(self.objective), ["utilitarian", "egalitarian"]))
-        share: Any = self.min_share
-        if share not in (None, "proportional") and not (is_number(share) and 0 <= share <= 1):
-            raise InputError(f'min_share is {share!r}; it must be a number from 0 to 1, or "proportional"')
+    def __init__(self, **options: Any) -> None:
+        for keyword in dict.fromkeys([*Rules.__annotations__, *sorted(options)]):
+            value = _plain(options.get(keyword))
+            default = getattr(Rules, keyword) if keyword in Rules.__annotations__ else False
+            if value is not None and not (type(value) is type(default) and value == default):
+                vars(self)[keyword] = value
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise FrozenInstanceError
+
+    def __getitem__(self, keyword: str) -> Any:
+        return vars(self)[keyword]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(vars(self))
+
+    def __len__(self) -> int:
+        return len(vars(self))
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self))
+
+    def __repr__(self) -> str:
+        return f"Rules({', '.join(f'{keyword}={value!r}' for keyword, value in self.items())})"
 
     def flags(self) -> list[str]:
-        """The rules that are not the default, as a user would type them."""
-        chosen = {
-            f"--pieces {self.pieces}": self.pieces != "connected",
-            f"--objective {self.objective}": self.objective != "utilitarian",
-            f"--min-share {self.min_share}": self.min_share is not None,
-            "--envy-free": self.envy_free,
-            "--whole-slots": self.whole_slots,
-            "--payments": self.payments,
-        }
-        return [flag for flag, is_set in chosen.items() if is_set]
+        """As a user would type them."""
+        return [as_flag(keyword, value) for keyword, value in self.items()]
 
 
 @frozen(kw_only=True)
@@ -113,12 +121,16 @@ class Settings:
     drop_faulty: bool = False
     #: After the division, ask every agent what every piece is worth.
     audit: bool = False
-    rules: Rules = Rules()
+    rules: Rules = field(factory=Rules)
     #: Where slots meet, from 0 to 1. Set only under `rules.whole_slots`.
     slot_edges: tuple[float, ...] | None = None
 
     def __attrs_post_init__(self) -> None:
-        _require_declared_types(self)
+        for attribute in fields(Settings):
+            value = getattr(self, attribute.name)
+            if attribute.type in (bool, str) and not isinstance(value, attribute.type):
+                wanted = "true or false" if attribute.type is bool else "text"
+                raise InputError(f"{attribute.name} is {value!r}; it must be {wanted}")
         if self.max_queries is not None and not (is_count(self.max_queries) and self.max_queries < 2**63):
             raise InputError(f"max_queries is {self.max_queries!r}; it must be a whole number, 0 or more")
         edges = self.slot_edges

@@ -60,7 +60,7 @@ class Transcript:
         fields = {
             "format": FORMAT,
             "agents": self.names,
-            "settings": asdict(self.settings),
+            "settings": asdict(self.settings) | {"rules": dict(self.settings.rules)},
             "axis": self.axis,
         }
         event: Event = as_logged(fields)

@@ -5,19 +5,20 @@ from math import fsum, isclose
 from statistics import geometric_mean
 from typing import Any, Unpack
 
-from attrs import asdict, evolve, field, fields_dict, frozen
+from attrs import asdict, evolve, field, frozen
 
 from cakecut.agents.agent import Agent
 from cakecut.experiments.optimum import Optimum, kind_of_pieces, known_optimum
 from cakecut.inputs.mechanisms import names_a_file, resolve
 from cakecut.inputs.options import RUN_OPTIONS, RunOptions, combined, settings_from
 from cakecut.inputs.scenario import Input, Scenario, load
+from cakecut.mechanism.goal import rule_keywords
 from cakecut.mechanism.panel import Mechanism
 from cakecut.mechanism.registry import MECHANISMS
 from cakecut.mechanism.runtime.tally import Progress
 from cakecut.mechanism.solvers.solution import is_proven
 from cakecut.protocols.errors import CakecutError, InputError
-from cakecut.protocols.settings import Pieces, Rules, Settings
+from cakecut.protocols.settings import Pieces, Settings
 from cakecut.result import Result
 from cakecut.runs.running import run
 
@@ -89,7 +90,7 @@ def compare(
     preferred = chosen.pop("mechanism", None)
     settings = settings_from(chosen)
     population = scenario.population(raw=chosen.get("raw", False))
-    free = evolve(scenario, options={key: chosen[key] for key in chosen if key not in fields_dict(Rules)})
+    free = evolve(scenario, options={key: chosen[key] for key in chosen if key not in rule_keywords()})
 
     usual = [name for name, entry in MECHANISMS.items() if entry.takes(len(population))]
     own = [preferred] if names_a_file(preferred) and allow_commands and only is None else []

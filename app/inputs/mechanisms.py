@@ -6,8 +6,7 @@ import traceback
 from pathlib import Path
 from typing import cast
 
-from attrs import evolve
-
+from cakecut.mechanism.goal import Goal
 from cakecut.mechanism.panel import Mechanism
 from cakecut.mechanism.registry import MECHANISMS, Entry
 from cakecut.protocols.errors import InputError, unknown
@@ -44,8 +43,9 @@ def under_rules(mechanism: Mechanism, settings: Settings, agents: int) -> Mechan
     if entry is not None:
         entry.require_takes(agents)
         if not entry.connected:
-            rules = evolve(rules, pieces="connected")
-    if rules == Rules():
+            rules = Rules(**{**rules, "pieces": None})
+    Goal.of(rules)
+    if not rules:
         return mechanism
     if entry is None or not entry.uses_solver:
         able = ", ".join(name for name, other in MECHANISMS.items() if other.uses_solver)

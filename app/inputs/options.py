@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Any, TypedDict
 
 from attrs import fields_dict
 
+from cakecut.mechanism.goal import Goal, rule_keywords
 from cakecut.mechanism.solvers.registry import SOLVERS
 from cakecut.protocols.errors import InputError, unknown
-from cakecut.protocols.settings import MinShare, Objective, Pieces, Rules, Settings
+from cakecut.protocols.settings import MinShare, Pieces, Rules, Settings
 
 if TYPE_CHECKING:
     from cakecut.mechanism.panel import Mechanism
@@ -20,7 +21,7 @@ class SolveOptions(TypedDict, total=False):
     time_limit: float | None
     raw: bool | None
     pieces: Pieces | None
-    objective: Objective | None
+    objective: str | None
     min_share: MinShare
     envy_free: bool | None
     whole_slots: bool | None
@@ -55,7 +56,8 @@ def settings_from(options: Mapping[str, Any]) -> Settings:
     """Checked settings. The mechanism, if there is one, must already be a name."""
     if not isinstance(options.get("raw", False), bool):
         raise InputError(f"raw is {options['raw']!r}; it must be true or false")
-    rules = Rules(**{name: options[name] for name in fields_dict(Rules) if name in options})
+    rules = Rules(**{name: options[name] for name in rule_keywords() if name in options})
+    Goal.of(rules)
     settings = Settings(
         rules=rules, **{name: options[name] for name in fields_dict(Settings) if name in options}
     )

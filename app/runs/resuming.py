@@ -59,8 +59,8 @@ def _require_same_settings(past: Transcript, wanted: Transcript) -> None:
         }
         for header in (past.header(), wanted.header())
     )
-    for name in now:
-        if before[name] != now[name] and name not in _MAY_CHANGE:
+    for name in before | now:
+        if before.setdefault(name, None) != now.setdefault(name, None) and name not in _MAY_CHANGE:
             raise InputError(
                 f"{past.path}: the log is from other settings: {name} is {before[name]!r:.100} there "
                 f"and {now[name]!r:.100} now. Use the same, or start a new log"

@@ -1,0 +1,1 @@
+"""Which of the allowed divisions is best."""

@@ -1,0 +1,1 @@
+"""Which divisions are allowed. Each rule shapes the problem, and checks a finished division."""
