@@ -16,8 +16,8 @@ from .experiments.greedy_steps import greedy_steps as greedy_steps
 from .experiments.hardness import Reduction as Reduction
 from .experiments.hardness import reduce_3dm as reduce_3dm
 from .experiments.sweeps.sweep import sweep as sweep
+from .inputs.loading import load as load
 from .inputs.scenario import Scenario as Scenario
-from .inputs.scenario import load as load
 from .mechanism.division import Division as Division
 from .mechanism.division import Interval as Interval
 from .mechanism.panel import Oracle as Oracle
@@ -34,8 +34,8 @@ from .protocols.messages import Eval as Eval
 from .protocols.transcript import read_log as read_log
 from .reports.calendar import write_calendar as write_calendar
 from .reports.csv_file import write_csv as write_csv
-from .reports.page import write_report as write_report
-from .reports.plot import write_plot as write_plot
+from .reports.page.page import write_report as write_report
+from .reports.plot.plot import write_plot as write_plot
 from .result import Result as Result
 from .runs.replaying import replay as replay
 from .runs.running import run as run

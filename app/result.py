@@ -8,7 +8,7 @@ from attrs import asdict, field, frozen
 from cakecut.mechanism.division import Interval
 
 if TYPE_CHECKING:
-    from cakecut.tables.axis import Axis
+    from cakecut.axes.axis import Axis
 
 
 @frozen(kw_only=True)

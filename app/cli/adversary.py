@@ -7,11 +7,14 @@ from cakecut.cli.options import Json, SolverName, TimeLimit, flag
 from cakecut.cli.terminal import complain, print_json, progress_line
 from cakecut.experiments import adversary as theorem
 from cakecut.files import require_writable
+from cakecut.formatting.numbers import counted, number
+from cakecut.formatting.text import visible
 from cakecut.mechanism.registry import MECHANISMS
 from cakecut.protocols.errors import RunError
 from cakecut.protocols.settings import DEFAULT_EPSILON
-from cakecut.reports.wording import visible
 
+#: Enough to tell the ratio from n at a small epsilon.
+_DIGITS = 6
 _MECHANISM_HELP = (
     f"{', '.join(MECHANISMS)}, or your own as file.py:function. Default: {theorem.DEFAULT_MECHANISM}."
 )
@@ -72,16 +75,16 @@ def adversary(
 
 def _summary(case: theorem.HardCase) -> str:
     agents, queries = len(case.agents), case.result.queries
-    ratio = "unbounded" if case.ratio is None else f"{case.ratio:.6g}"
+    ratio = "unbounded" if case.ratio is None else number(case.ratio, _DIGITS)
     if case.same_transcript:
         ratio += f"  (Theorem 6: at least {agents} - {case.epsilon:g})"
     lines = {
-        "Mechanism": f"{visible(case.mechanism)}, with {agents:,} agent{'s' * (agents > 1)}",
+        "Mechanism": f"{visible(case.mechanism)}, with {counted(agents, 'agent')}",
         "Slivers": f"between the {len(case.points):,} points that it saw on uniform agents",
-        "Second run": f"{queries.total:,} quer{'y' if queries.total == 1 else 'ies'}; "
+        "Second run": f"{counted(queries.total, 'query', 'queries')}; "
         + ("the same transcript" if case.same_transcript else "a different transcript"),
-        "Welfare": f"{case.welfare:.6g}",
-        "Optimum": f"{case.optimum:.6g}  (pieces need not be connected)",
+        "Welfare": number(case.welfare, _DIGITS),
+        "Optimum": f"{number(case.optimum, _DIGITS)}  (pieces need not be connected)",
         "Ratio": ratio,
     }
     return "\n".join(f"{label:<12}{text}" for label, text in lines.items())

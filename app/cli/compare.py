@@ -1,6 +1,5 @@
 """`cakecut compare`."""
 
-import math
 from collections.abc import Iterator
 from typing import Annotated
 
@@ -22,14 +21,17 @@ from cakecut.cli.reading import table_flags
 from cakecut.cli.terminal import complain, console, print_json, progress_line
 from cakecut.experiments import compare as comparing
 from cakecut.experiments.optimum import Optimum
+from cakecut.formatting.numbers import fixed, share_percent
+from cakecut.formatting.text import visible
 from cakecut.inputs.options import SolveOptions
 from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE
 from cakecut.protocols.errors import RunError
 from cakecut.protocols.settings import Pieces
-from cakecut.reports.wording import visible
 from cakecut.tables.options import Reading
 
 _HEADINGS = ("Welfare", "Of best", "Lowest", "Nash", "Envy", "Queries", "Rounds", "Audit")
+#: With figures no wider than this, the table fits a terminal of 80 columns.
+_COLUMN_WIDTH = 9
 _OPTIMA: dict[Pieces, str] = {"connected": "The best connected division", "any": "* The best with any pieces"}
 
 
@@ -109,7 +111,7 @@ def _print(comparison: comparing.Comparison) -> None:
 def _notes(comparison: comparing.Comparison) -> Iterator[str]:
     for pieces, label in _OPTIMA.items():
         if best := comparison.optima.get(pieces):
-            yield f"{label} has welfare {'' if best.proven else 'at most '}{_figure(best.bound)}."
+            yield f"{label} has welfare {'' if best.proven else 'at most '}{fixed(best.bound)}."
         elif any(row.pieces == pieces for row in comparison.rows):
             yield f"{label} has no known bound."
     for row in comparison.rows:
@@ -118,12 +120,11 @@ def _notes(comparison: comparing.Comparison) -> Iterator[str]:
 
 
 def _percent(ratio: float | None, best: Optimum | None) -> str:
-    """Rounded down, so that only an optimal division shows 100%."""
     if ratio is None or best is None:
         return "-"
-    return f"{'' if best.proven else '≥'}{math.floor((ratio + PROOF_TOLERANCE) * 1e4) / 100:.2f}%"
+    return f"{'' if best.proven else '≥'}{share_percent(ratio + PROOF_TOLERANCE)}"
 
 
 def _figure(value: float | None) -> str:
     assert value is not None
-    return f"{value:,.4f}" if value == 0 or 1e-3 <= value < 1e3 else f"{value:.5g}"
+    return fixed(value, room=_COLUMN_WIDTH)

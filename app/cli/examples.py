@@ -9,8 +9,8 @@ import typer
 from cakecut.cli.options import Json
 from cakecut.cli.terminal import print_json
 from cakecut.files import atomic_write
+from cakecut.formatting.text import visible
 from cakecut.protocols.errors import InputError
-from cakecut.reports.wording import visible
 
 
 def examples(

@@ -13,8 +13,9 @@ from typing import Annotated, Any, cast
 import typer
 
 from cakecut.cli.terminal import complain
+from cakecut.inputs.loading import load
 from cakecut.inputs.options import SolveOptions
-from cakecut.inputs.scenario import Scenario, load
+from cakecut.inputs.scenario import Scenario
 from cakecut.mechanism.registry import MECHANISMS
 from cakecut.mechanism.solvers.registry import SOLVERS
 from cakecut.protocols.errors import InputError

@@ -8,15 +8,15 @@ from attrs import frozen
 
 import cakecut
 from cakecut.agents.agent import Agent
+from cakecut.axes.axis import Axis
 from cakecut.cli.options import Json, flag
 from cakecut.cli.summary import print_summary
 from cakecut.cli.terminal import complain, print_json
 from cakecut.files import require_writable
 from cakecut.protocols.errors import InputError
 from cakecut.protocols.transcript import is_log
-from cakecut.reports.figures import require_figure_format
+from cakecut.reports.plot.saving import require_figure_format
 from cakecut.result import Result
-from cakecut.tables.axis import Axis
 
 _FILES = "Files to write"
 

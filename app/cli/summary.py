@@ -8,8 +8,11 @@ from rich.table import Table
 from rich.text import Text
 
 from cakecut.cli.terminal import console
+from cakecut.formatting.numbers import counted, duration, fixed
+from cakecut.formatting.text import visible
 from cakecut.reports.palette import colour, ink
-from cakecut.reports.wording import Proof, count_stretches, counted, stretches, visible
+from cakecut.reports.proof import Proof
+from cakecut.reports.stretches import count_stretches, stretches
 from cakecut.result import Result, Share
 
 _STRIP_WIDTH = 96
@@ -49,7 +52,7 @@ def _table(result: Result) -> Table:
                 Text(str(place + 1), style=_paint(place) if share.pieces else ""),
                 Text(visible(share.name)),
                 Text(_holding(result, share)),
-                *("" if figure is None else _figure(figure) for figure in figures),
+                *("" if figure is None else fixed(figure) for figure in figures),
             )
     return table
 
@@ -88,10 +91,10 @@ def _strip(result: Result, width: int) -> Text:
 def _facts(result: Result) -> Iterator[tuple[str, str]]:
     details, counts, proof = result.details, result.queries, Proof.of(result)
     if proof.objective == "welfare":
-        yield "Welfare", f"{_figure(result.welfare)}, {proof.headline}"
+        yield "Welfare", f"{fixed(result.welfare)}, {proof.headline}"
     else:
-        yield "Lowest", f"{_figure(details['minimum'])}, {proof.headline}"
-        yield "Welfare", _figure(result.welfare)
+        yield "Lowest", f"{fixed(details['minimum'])}, {proof.headline}"
+        yield "Welfare", fixed(result.welfare)
     if proof.reached is not None and not result.optimal:
         yield "Bound", proof.sentence
     if result.guarantee:
@@ -107,10 +110,7 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
     yield "Queries", f"{counts.total:,} ({counts.eval:,} eval, {counts.cut:,} cut) in {rounds}{audit}"
     yield "Mechanism", result.mechanism + (f", solved by {details['solver']}" if "solver" in details else "")
     if (seconds := result.simulated_seconds) is not None:
-        yield (
-            "Simulated",
-            f"{seconds:,.1f} s" + (f" ({seconds / 3600:,.1f} hours)" if seconds >= 3600 else ""),
-        )
+        yield "Simulated", duration(seconds)
 
 
 def _has_slivers(result: Result) -> bool:
@@ -119,10 +119,6 @@ def _has_slivers(result: Result) -> bool:
     sliver = min(right - left for left, right in pairwise(axis.edges)) / 10
     split = (axis.parts(*piece) for share in result.agents for piece in share.pieces)
     return any(part.end - part.start < sliver for parts in split if len(parts) > 1 for part in parts)
-
-
-def _figure(value: float) -> str:
-    return f"{value:,.4f}" if value == 0 or 1e-3 <= abs(value) < 1e12 else f"{value:.3e}"
 
 
 def _paint(place: int) -> str:

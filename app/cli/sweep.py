@@ -15,7 +15,7 @@ from rich.text import Text
 
 from cakecut.cli.options import Json, flag
 from cakecut.cli.terminal import complain, console, print_json
-from cakecut.reports.wording import visible
+from cakecut.formatting.text import visible
 
 if TYPE_CHECKING:
     from cakecut.experiments.sweeps.sweep import SweepResult

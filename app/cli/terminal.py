@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from typing import TYPE_CHECKING, Any
 
-from cakecut.reports.wording import visible
+from cakecut.formatting.text import visible
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -9,9 +9,10 @@ from attrs import asdict, evolve, field, frozen
 
 from cakecut.agents.agent import Agent
 from cakecut.experiments.optimum import Optimum, kind_of_pieces, known_optimum
+from cakecut.inputs.loading import Input, load
 from cakecut.inputs.mechanisms import names_a_file, resolve
 from cakecut.inputs.options import RUN_OPTIONS, RunOptions, combined, settings_from
-from cakecut.inputs.scenario import Input, Scenario, load
+from cakecut.inputs.scenario import Scenario
 from cakecut.mechanism.goal import rule_keywords
 from cakecut.mechanism.panel import Mechanism
 from cakecut.mechanism.registry import MECHANISMS

@@ -1,24 +1,18 @@
 """A population with its options: whatever a user hands over, in one form."""
 
-import os
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from attrs import evolve, field, frozen
 
-from cakecut.agents.agent import Agent, Command
+from cakecut.agents.agent import Agent
 from cakecut.agents.valuations import PiecewiseConstant
+from cakecut.axes.axis import Axis
 from cakecut.protocols.errors import InputError
-from cakecut.tables.axis import Axis
-from cakecut.tables.options import AUTOMATIC, Reading
 from cakecut.tables.table import Table
-
-#: A path to a scenario or a table; a `Scenario`; a list of `Agent`; a dict from names to valuations;
-#: or a table as a dict of lists, an array or a DataFrame.
-Input: TypeAlias = Any
 
 
 @frozen(eq=False)
@@ -55,29 +49,6 @@ class Scenario:
         return [evolve(agent, raw=True) if raw else agent for agent in self.agents]
 
 
-def load(source: Input, reading: Reading = AUTOMATIC, *, allow_commands: bool = False) -> Scenario:
-    """Read a scenario or a table. Nothing is run; `allow_commands` lets a later run start programs."""
-    if isinstance(source, Scenario):
-        return evolve(source, forbidden=()) if allow_commands else source
-    if isinstance(source, str | os.PathLike):
-        if Path(source).suffix.lower() == ".toml":
-            from cakecut.inputs.scenario_file import read_scenario
-
-            return load(read_scenario(Path(source), reading), allow_commands=allow_commands)
-        from cakecut.tables.read import read_table
-
-        source = read_table(source, reading)
-    elif isinstance(source, Sequence) and all(isinstance(agent, Agent) for agent in source):
-        return Scenario(tuple(source))
-    elif isinstance(source, Mapping) and any(map(_answers_queries, source.values())):
-        return Scenario(tuple(_agent(name, valuation) for name, valuation in source.items()))
-    elif not isinstance(source, Table):
-        from cakecut.tables.memory import table_from
-
-        source = table_from(source, reading)
-    return Scenario(agents_of(source), table=source)
-
-
 def agents_of(table: Table) -> tuple[Agent, ...]:
     edges = np.array(table.axis.edges)
     levels = np.cumsum(table.values, axis=1)
@@ -85,11 +56,3 @@ def agents_of(table: Table) -> tuple[Agent, ...]:
         Agent(name, PiecewiseConstant.from_knots(edges, np.concatenate([[0.0], row])))
         for name, row in zip(table.names, levels, strict=True)
     )
-
-
-def _answers_queries(value: object) -> bool:
-    return isinstance(value, Command) or callable(getattr(value, "eval", None))
-
-
-def _agent(name: str, given: Any) -> Agent:
-    return Agent(name, given if _answers_queries(given) else PiecewiseConstant(given))

@@ -6,7 +6,7 @@ from typing import Any
 
 from cakecut.files import PathLike
 from cakecut.protocols.errors import InputError
-from cakecut.tables.text import read_text
+from cakecut.tables.formats.text import read_text
 
 #: What a web page or a word processor leaves in place of a space, or of nothing.
 _PASTED = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})

@@ -1,1 +1,1 @@
-"""A result as a file: CSV, calendar, plot or page."""
+"""A result as a file: CSV, calendar, plot or page. The other modules hold what those share."""

@@ -4,11 +4,12 @@ import re
 import uuid
 from datetime import UTC, date, datetime
 
+from cakecut.axes.axis import Axis
+from cakecut.axes.geometry import Part
 from cakecut.files import PathLike, atomic_write
+from cakecut.formatting.text import legible
 from cakecut.protocols.errors import InputError
 from cakecut.result import Result
-from cakecut.tables.axis import Axis, Part
-from cakecut.tables.remarks import legible
 
 _NAMESPACE = uuid.uuid5(uuid.NAMESPACE_OID, "cakecut")
 

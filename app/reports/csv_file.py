@@ -5,11 +5,12 @@ import io
 import re
 from collections.abc import Iterator
 
+from cakecut.axes.axis import Axis
+from cakecut.axes.geometry import DAY, Part
+from cakecut.axes.phrases import WEEKDAYS, endpoints, phrase
 from cakecut.files import PathLike, atomic_write
+from cakecut.formatting.text import legible
 from cakecut.result import Result, Share
-from cakecut.tables.axis import DAY, Axis, Part
-from cakecut.tables.remarks import legible
-from cakecut.tables.wording import WEEKDAYS, limits, phrase
 
 COLUMNS = ("agent", "start", "end", "label", "value", "cake_start", "cake_end")
 #: Where a spreadsheet would begin a formula, even one that splits cells at semicolons or tabs.
@@ -25,7 +26,7 @@ def write_csv(result: Result, path: PathLike) -> None:
     for share in result.agents:
         for row in _rows(share, result.axis):
             cells = row if has_payments else row[:-1]
-            table.writerow([_inert(cell) if isinstance(cell, str) else cell for cell in cells])
+            table.writerow([_without_formula(cell) if isinstance(cell, str) else cell for cell in cells])
     content = text.getvalue()
     with atomic_write(path) as file:
         # Excel takes a file for UTF-8 only if it is marked.
@@ -52,7 +53,7 @@ def _bounds(axis: Axis | None, part: Part) -> tuple[str | float, str | float]:
     if axis is None or axis.kind == "numbers":
         return float(part.low), float(part.high)
     if axis.kind == "names":
-        first, last = limits(axis, part)
+        first, last = endpoints(axis, part)
         return first, last
     return _time(axis, part.low, closing=False), _time(axis, part.high, closing=True)
 
@@ -66,6 +67,6 @@ def _time(axis: Axis, seconds: float, *, closing: bool) -> str:
     return f"{moment:%m-%d %H:%M:%S}" if axis.yearless else moment.isoformat(" ")
 
 
-def _inert(text: str) -> str:
+def _without_formula(text: str) -> str:
     """Text that a spreadsheet shows and does not compute: an apostrophe goes before any formula."""
     return _FORMULA.sub("'", legible(text))

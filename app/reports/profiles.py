@@ -11,7 +11,7 @@ from cakecut.reports.differences import Floats
 from cakecut.reports.evidence import Evidence
 
 #: Pieces and cells narrower than this cannot be seen, and are not worth their bytes.
-_HAIR = 1 / 4000
+_NARROWEST_VISIBLE = 1 / 4000
 #: A chart's top is this far above the whole cake's worth, so that a band with no ceiling stands out.
 HEADROOM = 1.08
 
@@ -53,7 +53,9 @@ def _edges(evidence: Evidence, cells: int) -> Floats:
     if axis is None or len(axis.edges) > len(even):
         return even
     slots = np.array(axis.edges)
-    clear = np.searchsorted(slots, even - _HAIR) == np.searchsorted(slots, even + _HAIR)
+    clear = np.searchsorted(slots, even - _NARROWEST_VISIBLE) == np.searchsorted(
+        slots, even + _NARROWEST_VISIBLE
+    )
     return np.union1d(slots, even[clear])
 
 
@@ -61,7 +63,7 @@ def drawn(pieces: Iterable[Interval]) -> list[Interval]:
     """Pieces as they can be seen: joined across any gap too narrow to show."""
     joined: list[Interval] = []
     for start, end in pieces:
-        if joined and start - joined[-1].end < _HAIR:
+        if joined and start - joined[-1].end < _NARROWEST_VISIBLE:
             joined[-1] = Interval(joined[-1].start, end)
         else:
             joined.append(Interval(start, end))

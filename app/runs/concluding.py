@@ -7,6 +7,7 @@ from typing import Any
 from attrs import evolve
 
 from cakecut.agents.agent import Agent
+from cakecut.axes.axis import Axis
 from cakecut.mechanism.conduct import Outcome
 from cakecut.mechanism.division import Division
 from cakecut.mechanism.runtime.context import Context
@@ -16,7 +17,6 @@ from cakecut.protocols.errors import AgentError
 from cakecut.protocols.settings import Settings, is_number
 from cakecut.protocols.transcript import as_logged
 from cakecut.result import QueryCounts, Result, Share
-from cakecut.tables.axis import Axis
 
 #: Words may change from one release to the next; a replay holds the log to everything else.
 _PROSE = {"event", "decisions", "mechanism", "guarantee", "warnings", "labels"}

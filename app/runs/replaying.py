@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import trio
 
+from cakecut.axes.axis import Axis
 from cakecut.files import PathLike
 from cakecut.inputs.mechanisms import resolve, under_rules
 from cakecut.mechanism.conduct import conduct
@@ -17,7 +18,6 @@ from cakecut.protocols.journal import Journal
 from cakecut.protocols.transcript import Transcript, read_log
 from cakecut.result import Result
 from cakecut.runs.concluding import conclude
-from cakecut.tables.axis import Axis
 
 
 def replay(

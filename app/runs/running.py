@@ -14,9 +14,10 @@ from cakecut.agents.clock import Time
 from cakecut.agents.reaper import Reaper
 from cakecut.agents.task import Host, serve
 from cakecut.files import PathLike
+from cakecut.inputs.loading import Input, load
 from cakecut.inputs.mechanisms import names_a_file, resolve, under_rules
 from cakecut.inputs.options import RUN_OPTIONS, RunOptions, combined, settings_from
-from cakecut.inputs.scenario import Input, Scenario, load
+from cakecut.inputs.scenario import Scenario
 from cakecut.mechanism.conduct import conduct, first_leaf
 from cakecut.mechanism.panel import Mechanism
 from cakecut.mechanism.registry import Entry

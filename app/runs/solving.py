@@ -9,8 +9,8 @@ import numpy as np
 from cakecut.agents.agent import Agent
 from cakecut.agents.populations import require_room
 from cakecut.agents.valuations import PiecewiseConstant, Vector
+from cakecut.inputs.loading import Input, load
 from cakecut.inputs.options import SOLVE_OPTIONS, SolveOptions, combined, settings_from
-from cakecut.inputs.scenario import Input, load
 from cakecut.mechanism.division import Interval, merged
 from cakecut.mechanism.fair.explicit import divide
 from cakecut.mechanism.runtime.tally import Progress

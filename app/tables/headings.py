@@ -7,7 +7,7 @@ from cakecut.tables.cells import folded
 _BRACKETED = re.compile(r"\s*[(\[].*")
 
 
-class Words:
+class HeadingFamily:
     """A family of headings: `"Time (UTC)" in TIME`. Case, punctuation and a bracketed remark do not count."""
 
     def __init__(self, pattern: str) -> None:
@@ -24,55 +24,57 @@ _TIME = (
 )
 _UNIT = r"[kcm]?m|miles?|[kmg]?hz|nm|years?|weeks?"
 
-TIME = Words(_TIME)
-HOUR = Words(r"hours?|stunde|heure|hora")
-UNIT = Words(_UNIT)
+TIME = HeadingFamily(_TIME)
+HOUR = HeadingFamily(r"hours?|stunde|heure|hora")
+UNIT = HeadingFamily(_UNIT)
 #: Heads the slots' labels.
-SLOT = Words(
+SLOT = HeadingFamily(
     rf"{_TIME}|{_UNIT}|(.* |time)?slots?( .*)?"
     r"|(label|period|interval|item|strip|plot|segment|section|shift|session|month|minute|position|distance"
     r"|frequency|band|range|block|lot|room|termin|créneau)s?( .*)?"
 )
 #: Heads labels that measure something other than the time of day.
-SCALE = Words(rf"{_UNIT}|(position|distance|frequency|band|range|strip|plot|segment|section)s?( .*)?")
+SCALE = HeadingFamily(rf"{_UNIT}|(position|distance|frequency|band|range|strip|plot|segment|section)s?( .*)?")
 #: Heads the agents' names, and could hardly head anything else.
-AGENT = Words(
+AGENT = HeadingFamily(
     r"(agent|participant|person|people|player|attendee|respondent|member|bidder|who|user|teilnehmer)"
     r"s?( name)?"
 )
 #: Often heads the agents' names.
-NAME = Words(
+NAME = HeadingFamily(
     r"(your |full |first |last |given |family |sur|vor|nach)?names?|nom|nombre"
     r"|(group|team|club|target|student|pupil|teacher|employee|volunteer|guest|applicant|tenant|observer)s?"
 )
-EMAIL = Words(r"e-? ?mail( address| adresse)?|courriel|correo")
+EMAIL = HeadingFamily(r"e-? ?mail( address| adresse)?|courriel|correo")
 #: Heads a column that is about the table's rows, and holds no preferences.
-ASIDE = Words(
+REMARK = HeadingFamily(
     r"(.* )?(note|comment|remark|description|detail)s?|timestamp|submitted|phone|status|source|location"
     r"|(kommentar|bemerkung|notiz)(e|en)?|commentaires?|remarques?|notas?|comentarios?"
 )
-INDEX = Words(r"|#|id|no|nr|n°|index|row|unnamed: 0")
+INDEX = HeadingFamily(r"|#|id|no|nr|n°|index|row|unnamed: 0")
 #: Heads numbers that are seldom an agent's values.
-MEASURE = Words(r"id|duration|length|width|weight|capacity|minutes|hours|price|cost")
-#: Heads numbers that tell of the agents, and are no slot.
-PARTICULAR = Words(r"(.* )?(id|number)|age|(tele)?phone|tel|mobile|size|weight|priority|budget")
-START = Words(r"(start|from|begin|von|beginn|début|desde)s?( .*)?")
-END = Words(r"(end|to|until|finish|stop|bis|ende|fin|hasta)s?( .*)?")
-TOTAL = Words(
+MEASURE = HeadingFamily(r"id|duration|length|width|weight|capacity|minutes|hours|price|cost")
+#: Heads numbers that describe the agents, such as their ages, and so are not values for a slot.
+AGENT_DETAIL = HeadingFamily(r"(.* )?(id|number)|age|(tele)?phone|tel|mobile|size|weight|priority|budget")
+START = HeadingFamily(r"(start|from|begin|von|beginn|début|desde)s?( .*)?")
+END = HeadingFamily(r"(end|to|until|finish|stop|bis|ende|fin|hasta)s?( .*)?")
+TOTAL = HeadingFamily(
     r"(grand |sub-? ?|row |column |yes )?(totals?|sum|count)"
     r"( (of |for |per )?(all|votes|yes|\w+day|hours|slot))?"
     r"|\w+day total|average|mean|(zwischen|gesamt)?summe|gesamt|insgesamt|anzahl|somme|totale|totaal|suma"
     r"|итого|всего|合计|合計|总计|합계|σ"
 )
 #: A total of some of the lines, if its figures bear that out.
-SUBTOTAL = Words(r"((sub-? ?)?total|summe) .*|.* ((sub-? ?)?total|summe|ergebnis)")
+SUBTOTAL = HeadingFamily(r"((sub-? ?)?total|summe) .*|.* ((sub-? ?)?total|summe|ergebnis)")
 #: Sums up slots, but may well name an agent.
-STATISTIC = Words(r"(min|max)(imum)?|median")
+STATISTIC = HeadingFamily(r"(min|max)(imum)?|median")
 #: A label that can only be a slot's, one that is likely to be, and one that is likely to be an agent's.
-NUMBERED_SLOT = Words(r"(slot|period|week|day|hour|shift|session|strip|plot|item|segment) ?-?\d+( \w+)?")
-LIKELY_SLOT = Words(
+NUMBERED_SLOT = HeadingFamily(
+    r"(slot|period|week|day|hour|shift|session|strip|plot|item|segment) ?-?\d+( \w+)?"
+)
+LIKELY_SLOT = HeadingFamily(
     r"[st] ?\d+|(early |late )?(morning|noon|midday|afternoon|evening|night)"
     r"|(mon|tue|wed|thu|fri|sat|sun)\w* (am|pm|morning|afternoon|evening|night)"
 )
-GIVEN_NAME = Words(r"jan|mar|april|avril|abril|ma[iy]|jun[ei]?|juli|julio|august")
-LIKELY_AGENT = Words(r"(agent|player|person|user|team|group|a) ?-?\d+")
+GIVEN_NAME = HeadingFamily(r"jan|mar|april|avril|abril|ma[iy]|jun[ei]?|juli|julio|august")
+LIKELY_AGENT = HeadingFamily(r"(agent|player|person|user|team|group|a) ?-?\d+")

@@ -6,18 +6,20 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from cakecut.formatting.numbers import counted
+from cakecut.formatting.text import quoted
 from cakecut.tables import headings
+from cakecut.tables.choosing_axis import axis_from
 from cakecut.tables.grid import Grid
-from cakecut.tables.header import find_frame
-from cakecut.tables.labels import axis_from
-from cakecut.tables.layout import find_layout
+from cakecut.tables.layout.header import find_frame
+from cakecut.tables.layout.non_slots import non_slot_lines
+from cakecut.tables.layout.roles import find_layout
+from cakecut.tables.layout.totals import lines_to_keep
+from cakecut.tables.layout.values import read_block, require_values
 from cakecut.tables.options import Reading
-from cakecut.tables.remarks import Remarks, counted, quoted
-from cakecut.tables.slots import Labels
-from cakecut.tables.strays import strays_among
+from cakecut.tables.remarks import Remarks
+from cakecut.tables.slot_labels import Labels
 from cakecut.tables.table import Table
-from cakecut.tables.totals import lines_to_keep
-from cakecut.tables.values import read_block, require_values
 
 
 def interpret(grid: Grid, reading: Reading, remarks: Remarks) -> Table:
@@ -31,11 +33,10 @@ def interpret(grid: Grid, reading: Reading, remarks: Remarks) -> Table:
         layout.column_titles, block.values.T, block.kinds.T, are_agents=not in_rows, place=layout.column_place
     )
     if reading.labels is None and in_rows:
-        columns[strays_among(layout.column_titles, block.kinds.T, columns, layout.column_place, remarks)] = (
-            False
-        )
+        others = non_slot_lines(layout.column_titles, block.kinds.T, columns, layout.column_place, remarks)
+        columns[others] = False
     elif reading.labels is None:
-        rows[strays_among(layout.row_titles, block.kinds, rows, layout.row_place, remarks)] = False
+        rows[non_slot_lines(layout.row_titles, block.kinds, rows, layout.row_place, remarks)] = False
     is_whole = rows.all() and columns.all()
     require_values(grid, layout, block, None if is_whole else np.outer(rows, columns), remarks)
     values = block.values if is_whole else block.values[np.ix_(rows, columns)]

@@ -1,7 +1,7 @@
 """How large a table may be. Each limit is checked before the memory is taken."""
 
+from cakecut.formatting.numbers import counted
 from cakecut.protocols.errors import InputError
-from cakecut.tables.remarks import counted
 
 #: Of a file, and of a workbook once it is unpacked.
 MAX_BYTES = 256 * 2**20

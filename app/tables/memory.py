@@ -8,19 +8,21 @@ import numpy as np
 from attrs import evolve
 from numpy.typing import NDArray
 
+from cakecut.axes.geometry import DAY
+from cakecut.formatting.numbers import counted
+from cakecut.formatting.text import quoted
 from cakecut.tables import headings, limits
-from cakecut.tables.axis import DAY
 from cakecut.tables.cells import Kind, folded, kind_of, spelled, tidied
 from cakecut.tables.grid import GridBuilder
 from cakecut.tables.interpret import assemble, interpret, require_names
+from cakecut.tables.layout.values import complaint
+from cakecut.tables.number_axis import measures_in
 from cakecut.tables.options import AUTOMATIC, Reading
-from cakecut.tables.remarks import Remarks, counted, quoted
-from cakecut.tables.scale import measures_in
-from cakecut.tables.slots import Labels
-from cakecut.tables.stamps import span_in
+from cakecut.tables.remarks import Remarks
+from cakecut.tables.slot_labels import Labels
 from cakecut.tables.table import Table
-from cakecut.tables.typed_times import written
-from cakecut.tables.values import complaint
+from cakecut.tables.time.stamps import span_in
+from cakecut.tables.time.typed_times import written
 
 
 def table_from(data: Any, reading: Reading = AUTOMATIC) -> Table:

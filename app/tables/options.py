@@ -7,9 +7,9 @@ from typing import Any
 
 from attrs import field, frozen
 
+from cakecut.axes.zones import zone_named
 from cakecut.protocols.errors import InputError, unknown
 from cakecut.protocols.settings import is_count, is_number
-from cakecut.tables.zones import zone_named
 
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
 _CHOICES = {

@@ -1,12 +1,12 @@
 """From a file to a table."""
 
 from cakecut.files import PathLike
-from cakecut.tables.delimited import delimited_grid
+from cakecut.tables.formats.delimited import delimited_grid
+from cakecut.tables.formats.text import decode, read_bytes
 from cakecut.tables.interpret import interpret
 from cakecut.tables.options import AUTOMATIC, Reading
 from cakecut.tables.remarks import Remarks
 from cakecut.tables.table import Table
-from cakecut.tables.text import decode, read_bytes
 
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
@@ -21,7 +21,7 @@ def read_table(path: PathLike, reading: Reading = AUTOMATIC) -> Table:
             "this is an old .xls workbook, or one with a password; save it as xlsx, ods or CSV"
         )
     if data.startswith(_ZIP):
-        from cakecut.tables.workbook import workbook_grid
+        from cakecut.tables.formats.workbook import workbook_grid
 
         grid = workbook_grid(data, reading, remarks)
     else:

@@ -4,7 +4,7 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
-from cakecut.tables.axis import Axis
+from cakecut.axes.axis import Axis
 
 
 @frozen(eq=False)

@@ -12,7 +12,7 @@ from cakecut import Agent, PiecewiseConstant
 PHONE = 360
 #: Whether the large chart's band covers each (position, level), given as shares of the cake and its worth.
 COVERS = """points => points.map(([position, level]) => {
-  const {grid, headroom} = JSON.parse(document.getElementById("data").textContent).timeline;
+  const {grid, headroom} = JSON.parse(document.getElementById("data").textContent).slider;
   const band = document.querySelector("#focus .band");
   return band.isPointInFill({x: position * grid, y: -level * grid / headroom});
 })"""

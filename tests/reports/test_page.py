@@ -13,9 +13,9 @@ import cakecut
 from cakecut import Agent, Behaviour, Interval, PiecewiseConstant
 from cakecut.protocols.settings import Settings
 from cakecut.protocols.transcript import Transcript
-from cakecut.reports.envy import Envy, Verdict
 from cakecut.reports.evidence import Evidence
-from cakecut.reports.timeline import EVERY_QUERY, GRID
+from cakecut.reports.page.envy import Envy, Verdict
+from cakecut.reports.page.slider import EVERY_QUERY, GRID
 from cakecut.result import Result, Share
 
 HALVES = Result(
@@ -160,10 +160,10 @@ def test_a_long_log_is_thinned_soundly(tmp_path, report, embedded):
     assert "stops at 1,000 of the 60,000 queries, and the staircases leave out" in words(path)
     assert path.stat().st_size < 700_000
 
-    timeline = embedded(path)["timeline"]
-    steps = np.array([0, *(stop[0] for stop in timeline["stops"])])
+    slider = embedded(path)["slider"]
+    steps = np.array([0, *(stop[0] for stop in slider["stops"])])
     assert steps[-1] == total
-    for agent in timeline["agents"]:
+    for agent in slider["agents"]:
         for corners, side in ((agent["floors"], -1), (agent["ceilings"], 1)):
             stops, across, up = np.reshape(corners, (-1, 3)).T
             assert (side * (up / GRID * agent["top"] - (across / GRID) ** 2) >= -1e-12).all()
@@ -189,7 +189,7 @@ def test_any_scale_of_values_can_be_drawn(logged, report, embedded, scale):
     for known in (agents, None):
         path = report(result, agents=known, log=log)
         assert "Envy-free" in words(path)
-        assert embedded(path)["timeline"]["agents"][0]["top"] == pytest.approx(1.08 * (scale or 1), abs=0)
+        assert embedded(path)["slider"]["agents"][0]["top"] == pytest.approx(1.08 * (scale or 1), abs=0)
 
 
 def test_the_wrong_agents_or_log_are_refused(logged, report):

@@ -13,7 +13,7 @@ import cakecut
 from cakecut import Agent, PiecewiseConstant
 from cakecut.reports.evidence import Evidence
 from cakecut.reports.palette import COLOURS, colour, ink
-from cakecut.reports.plot import division_figure
+from cakecut.reports.plot.plot import division_figure
 from cakecut.reports.profiles import HEADROOM, Profile
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -45,9 +45,9 @@ def test_another_format_is_refused(tmp_path, solved):
 
 def test_matplotlib_is_loaded_only_to_plot_and_pyplot_never():
     script = (
-        "import sys, cakecut.reports.figures, cakecut.reports.palette, cakecut.reports.page\n"
+        "import sys, cakecut.reports.plot.saving, cakecut.reports.palette, cakecut.reports.page.page\n"
         "assert 'matplotlib' not in sys.modules\n"
-        "import cakecut.reports.plot\n"
+        "import cakecut.reports.plot.plot\n"
         "assert not {'matplotlib.pyplot', 'numba'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)

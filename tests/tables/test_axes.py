@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from running import ROOT
 
+from cakecut.axes.axis import Axis
 from cakecut.protocols.errors import InputError
-from cakecut.tables.axis import Axis
 
 MONDAY = "Mon 5 Oct 2026 09:00 to 10:00"
 TUESDAY = "Tue 6 Oct 2026 09:00 to 10:00"

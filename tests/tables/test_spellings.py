@@ -11,10 +11,11 @@ from sheets import contents
 
 from cakecut.cli import reading as flags
 from cakecut.protocols.errors import InputError
-from cakecut.tables import delimited, limits
+from cakecut.tables import limits
+from cakecut.tables.formats import delimited
+from cakecut.tables.formats.text import read_text
 from cakecut.tables.options import Reading
 from cakecut.tables.read import read_table
-from cakecut.tables.text import read_text
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r", "\r\r\n"])

@@ -13,8 +13,8 @@ from matplotlib.ticker import LogFormatter, NullLocator
 
 from cakecut.experiments.sweeps.exponents import MEASURES, variants
 from cakecut.experiments.sweeps.rows import SweepRow
-from cakecut.reports.figures import save_figure
 from cakecut.reports.palette import COLOURS, colour
+from cakecut.reports.plot.saving import save_figure
 
 _AXES = ("agents", "epsilon")
 _MARKERS = "osD^vPX"

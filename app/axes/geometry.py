@@ -1,0 +1,121 @@
+"""Where a table's slots lie, and how positions on the cake map to their real units.
+
+Slots lie in order and never overlap. Each takes a part of [0, 1] in proportion to its length, and a gap
+between slots takes none, so a position on a gap is both the end of one slot and the start of the next.
+"""
+
+import math
+from bisect import bisect_left, bisect_right
+from datetime import datetime, timedelta, timezone
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import Literal, NamedTuple, TypeAlias
+
+from attrs import frozen
+
+from cakecut.axes.zones import zone_named
+
+#: What `starts` and `ends` count. names: slots. numbers: the labels' own unit. The rest count seconds:
+#: clock, from the first day's midnight; week, from Monday's; days and moments, from `EPOCH`.
+AxisKind: TypeAlias = Literal["names", "numbers", "clock", "week", "days", "moments"]
+
+DAY = 86400
+EPOCH = datetime(1970, 1, 1)
+#: The years 1000 to 9000, which leaves room for any offset.
+_EARLIEST, _LATEST = -30_610_224_000, 221_845_392_000
+#: A position this near a slot's edge, as a share of the slot, is on it.
+_SNAP = 1e-9
+
+
+class Part(NamedTuple):
+    """An unbroken stretch: `start` to `end` of the cake, which is `low` to `high` in real units."""
+
+    start: float
+    end: float
+    low: float
+    high: float
+
+
+@frozen(slots=False)
+class Geometry:
+    """Slots that lie in time, along a scale, or merely in order."""
+
+    kind: AxisKind
+    starts: tuple[float, ...]
+    ends: tuple[float, ...]
+    #: Each slot's name, for the kind "names".
+    labels: tuple[str, ...] = ()
+    #: What follows a number: "km".
+    unit: str = ""
+    #: With a zone or offsets, moments are instants. With neither, they are what any wall clock shows.
+    zone: str | None = None
+    #: Each slot's seconds east of UTC, where labels give those but no zone is named.
+    offsets: tuple[int, ...] = ()
+    #: The labels gave no year, so the one in `starts` only stands in for it.
+    yearless: bool = False
+
+    @cached_property
+    def edges(self) -> tuple[float, ...]:
+        """Where slots meet on the cake, from 0 to 1."""
+        lengths = [end - start for start, end in zip(self.starts, self.ends, strict=True)]
+        if math.isclose(min(lengths), max(lengths), rel_tol=_SNAP):
+            return tuple(slot / len(lengths) for slot in range(len(lengths) + 1))
+        sums = list(accumulate(lengths, initial=0.0))
+        return tuple(part / sums[-1] for part in sums)
+
+    @cached_property
+    def gaps(self) -> tuple[int, ...]:
+        """The slots that have a gap before them."""
+        return tuple(slot for slot in range(1, len(self.starts)) if self.starts[slot] > self.ends[slot - 1])
+
+    def parts(self, start: float, end: float) -> list[Part]:
+        """The cake from `start` to `end`, split at each gap."""
+        if end <= start:
+            return []
+        first, low = self._locate(start, opening=True)
+        last, high = self._locate(end, opening=False)
+        if last < first:
+            return [Part(start, end, low, low)]
+        parts = []
+        for slot in self.gaps[bisect_right(self.gaps, first) : bisect_right(self.gaps, last)]:
+            parts.append(Part(start, self.edges[slot], low, self.ends[slot - 1]))
+            start, low = self.edges[slot], self.starts[slot]
+        parts.append(Part(start, end, low, high))
+        if self.kind == "numbers":
+            return parts
+        # A rounded answer can spill over a gap by an instant, so parts under a second are left out.
+        return [part for part in parts if part.high - part.low >= 1] or parts
+
+    def moment(self, seconds: float, *, closing: bool = False) -> datetime:
+        """The local time at a point of a time axis, to the second. A `closing` point ends its slot."""
+        plain = EPOCH + timedelta(seconds=round(seconds))
+        if self.zone is not None:
+            zone = zone_named(self.zone)
+        elif self.offsets:
+            slot = (bisect_left if closing else bisect_right)(self.starts, seconds) - 1
+            zone = timezone(timedelta(seconds=self.offsets[max(slot, 0)]))
+        else:
+            return plain
+        return zone.fromutc(plain.replace(tzinfo=zone))
+
+    def _locate(self, position: float, *, opening: bool) -> tuple[int, float]:
+        """The slot in which a piece that opens or closes here does so, and the point in the axis's units."""
+        last = len(self.starts) - 1
+        slot = min(max(bisect_right(self.edges, position) - 1, 0), last)
+        share = (position - self.edges[slot]) / (self.edges[slot + 1] - self.edges[slot])
+        if share <= _SNAP:
+            return (slot, self.starts[slot]) if opening or slot == 0 else (slot - 1, self.ends[slot - 1])
+        if share >= 1 - _SNAP:
+            return (slot + 1, self.starts[slot + 1]) if opening and slot < last else (slot, self.ends[slot])
+        return slot, self.starts[slot] + share * (self.ends[slot] - self.starts[slot])
+
+    def is_sound(self) -> bool:
+        """Whether the slots are in order and in range, each long enough to have a part of the cake."""
+        lowest, highest = (-1e300, 1e300) if self.kind == "numbers" else (_EARLIEST, _LATEST)
+        return (
+            lowest <= self.starts[0]
+            and self.ends[-1] <= highest
+            and all(start < end for start, end in zip(self.starts, self.ends, strict=True))
+            and all(end <= start for end, start in zip(self.ends, self.starts[1:], strict=False))
+            and all(left < right for left, right in pairwise(self.edges))
+        )

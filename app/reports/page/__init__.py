@@ -1,0 +1,1 @@
+"""The HTML page. Its templates, style sheet and scripts are in `assets`."""

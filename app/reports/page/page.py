@@ -1,0 +1,96 @@
+"""The result as one HTML page that needs nothing else."""
+
+import base64
+import hashlib
+from collections.abc import Sequence
+from importlib.resources import files
+from typing import TYPE_CHECKING, Any
+
+import orjson
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from cakecut.files import PathLike, atomic_write, require_writable
+from cakecut.formatting.numbers import counted, number, worth
+from cakecut.formatting.text import visible
+from cakecut.reports.evidence import Evidence
+from cakecut.reports.page import sections
+from cakecut.reports.page.envy import Envy
+from cakecut.reports.page.slider import slider_data
+from cakecut.reports.proof import Proof, method
+from cakecut.result import Result
+
+if TYPE_CHECKING:
+    from cakecut.agents.agent import Agent
+
+MOST_CHARTS = 150
+
+_SCRIPTS = ("page.js", "envy.js", "charts.js", "slider.js")
+
+
+def write_report(
+    result: Result,
+    path: PathLike,
+    *,
+    agents: "Sequence[Agent] | None" = None,
+    log: PathLike | None = None,
+    title: str | None = None,
+) -> None:
+    """Write a page with the division, values and envy, the proven gap and the query counts.
+
+    `agents` are the run's own, in the result's order; the valuations that are known of them are drawn.
+    With the run's `log`, a slider steps through the queries.
+    """
+    require_writable(path)
+    page = _render(Evidence.of(result, agents, log), title or "A division of the cake")
+    with atomic_write(path) as file:
+        file.write(page.encode())
+
+
+def _render(evidence: Evidence, title: str) -> str:
+    result, history = evidence.result, evidence.history
+    charted = evidence.charted(MOST_CHARTS)
+    envy = Envy.of(evidence)
+    matrix = sections.envy_matrix(result, envy)
+    asked = history is not None and len(history.queries) > 0
+    slider = slider_data(evidence, history, charted) if history is not None and asked else None
+    script = "\n".join(['"use strict";', *map(_asset, _SCRIPTS)])
+    environment = Environment(
+        loader=PackageLoader("cakecut.reports.page", "assets"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        finalize=_shown,
+    )
+    environment.filters.update(number=number, worth=worth, counted=counted)
+    return environment.get_template("page.html.jinja").render(
+        title=title,
+        result=result,
+        method=method(result),
+        proof=Proof.of(result),
+        division=sections.division(evidence, charted),
+        envy=envy,
+        envy_rows=sections.envy_rows(result, envy),
+        matrix=matrix,
+        counts=sections.query_counts(result),
+        settings=sections.settings(history),
+        slider=slider,
+        data=_embedded({"slider": slider, "envy": matrix and matrix["map"]}),
+        style=Markup(_asset("page.css")),
+        script=Markup(script),
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _shown(value: object) -> object:
+    """Every string that a template prints has its control codes spelled out, before it is escaped."""
+    return visible(value) if type(value) is str else value
+
+
+def _asset(name: str) -> str:
+    return files("cakecut.reports.page").joinpath("assets", name).read_text(encoding="utf-8")
+
+
+def _embedded(data: dict[str, Any]) -> Markup:
+    """JSON in which no name can end the script element that holds it."""
+    return Markup(orjson.dumps(data).decode().replace("<", "\\u003c"))

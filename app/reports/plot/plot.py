@@ -1,0 +1,227 @@
+"""The division as a picture: a row for each agent, with its piece shaded."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from attrs import frozen
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+from matplotlib.patches import Polygon
+from matplotlib.path import Path
+
+from cakecut.files import PathLike, require_writable
+from cakecut.formatting.numbers import counted, worth
+from cakecut.formatting.text import visible
+from cakecut.reports import axis_marks
+from cakecut.reports.evidence import Evidence
+from cakecut.reports.palette import colour, ink
+from cakecut.reports.plot.lettering import Lettering
+from cakecut.reports.plot.saving import missing_letters_as_boxes, require_figure_format, save_figure
+from cakecut.reports.profiles import Profile, caption, drawn
+from cakecut.reports.proof import Proof, method
+from cakecut.reports.stretches import count_stretches, stretches
+from cakecut.result import Result, Share
+
+if TYPE_CHECKING:
+    from cakecut.agents.agent import Agent
+
+MOST_ROWS = 150
+
+_INK, _FAINT, _RULE = "#1c2128", "#59636e", "#e2e5e9"
+#: Lengths are in inches, and heights are measured downwards from the figure's top.
+_CAKE_WIDTH, _MARGIN, _PAD, _LINE = 7.2, 0.3, 0.14, 0.16
+_STRIP_TOP, _STRIP_HEIGHT, _ROWS_TOP = 1.2, 0.3, 1.62
+
+
+def write_plot(
+    result: Result, path: PathLike, *, agents: "Sequence[Agent] | None" = None, log: PathLike | None = None
+) -> None:
+    """Draw each agent's density with its piece shaded, as PNG, SVG or PDF by the suffix of `path`.
+
+    `agents` are the run's own, in the result's order. Where one's valuation is not known, its row shows
+    what its answers in `log` prove.
+    """
+    require_figure_format(path)
+    require_writable(path)
+    with missing_letters_as_boxes():
+        figure = division_figure(Evidence.of(result, agents, log))
+    save_figure(figure, path)
+
+
+@frozen
+class _Row:
+    share: Share
+    colour: str
+    profile: Profile
+    name: str
+    #: A line for each of its parts that there is room for.
+    piece: list[str]
+    value: str
+
+
+@frozen
+class _Sheet:
+    """Axes on which x is a position on the cake and y is inches from the top."""
+
+    axes: Axes
+    lettering: Lettering
+
+    def write(self, x: float, y: float, text: str, size: float, *, bold: bool = False, **more: Any) -> None:
+        options = {"color": _INK, "va": "center_baseline", **self.lettering.style(size, bold=bold), **more}
+        self.axes.text(x, y, text, **options)
+
+    def rules(self, segments: list[list[tuple[float, float]]], **style: Any) -> None:
+        self.axes.add_collection(LineCollection(segments, clip_on=False, **style), autolim=False)
+
+    def blocks(self, share: Share, top: float, bottom: float, **style: Any) -> None:
+        self.axes.add_collection(PolyCollection(_boxes(share, top, bottom), **style), autolim=False)
+
+
+@frozen
+class _Columns:
+    """The text on either side of the cake: its size in points, and its room in inches."""
+
+    size: float
+    left: float
+    right: float
+
+    @classmethod
+    def fitting(cls, rows: list[_Row], labels: list[str], lettering: Lettering, size: float) -> "_Columns":
+        def widest(texts: list[str], size: float) -> float:
+            return max((lettering.inches(text, size) for text in texts), default=0)
+
+        names = max(widest([row.name for row in rows], size), widest(labels, 9) / 2)
+        pieces = widest(["piece", *(line for row in rows for line in row.piece)], size - 1)
+        values = widest(["value", *(row.value for row in rows)], size - 1)
+        return cls(size, names + _PAD, _PAD + pieces + 2 * _PAD + values)
+
+    def write(self, sheet: _Sheet, y: float, name: str, piece: list[str], value: str, tone: str) -> None:
+        if name:
+            sheet.write(-_PAD / _CAKE_WIDTH, y, name, self.size, ha="right")
+        for place, line in enumerate(piece):
+            level = y + _LINE * (place - (len(piece) - 1) / 2)
+            sheet.write(1 + _PAD / _CAKE_WIDTH, level, line, self.size - 1, color=tone)
+        sheet.write(1 + self.right / _CAKE_WIDTH, y, value, self.size - 1, color=tone, ha="right")
+
+
+def division_figure(evidence: Evidence) -> Figure:
+    result, charted = evidence.result, evidence.charted(MOST_ROWS)
+    pitch = min(max(4.2 / len(charted), 0.22), 1.1)
+    rows = [_row(evidence, index, lines=int(pitch / _LINE)) for index in charted]
+    marks = axis_marks.ticks(result.axis, letters=110)
+    labels, subtitle = [label for _, label in marks], _subtitle(result)
+    lettering = Lettering.covering([subtitle, *labels, *(row.name + "".join(row.piece) for row in rows)])
+    columns = _Columns.fitting(rows, labels, lettering, size=10 if pitch >= 0.3 else 8.5)
+
+    inner = columns.left + _CAKE_WIDTH + columns.right
+    notes = textwrap.wrap(_notes(result, rows), int(inner * 15))
+    bottom = _ROWS_TOP + pitch * len(rows)
+    width, height = inner + 2 * _MARGIN, bottom + 0.65 + _LINE * len(notes)
+    figure = Figure(figsize=(width, height), facecolor="white")
+    figure.set_layout_engine("none")
+    frame = ((_MARGIN + columns.left) / width, 0, _CAKE_WIDTH / width, 1)
+    sheet = _Sheet(figure.add_axes(frame, xlim=(0, 1), ylim=(height, 0)), lettering)
+    sheet.axes.set_axis_off()
+
+    proof, margin = Proof.of(result), -columns.left / _CAKE_WIDTH
+    title = f"{proof.objective.capitalize()} {proof.value}, {proof.headline}"
+    sheet.write(margin, 0.36, title, 14, bold=True)
+    sheet.write(margin, 0.66, subtitle, 10, color=_FAINT)
+    _draw_scale(sheet, marks, axis_marks.gaps(result.axis), bottom)
+    _draw_strip(sheet, result)
+    columns.write(sheet, _STRIP_TOP + _STRIP_HEIGHT / 2, "", ["piece"], "value", _FAINT)
+    any_density = any(row.profile.kind == "density" for row in rows)
+    for place, row in enumerate(rows, 1):
+        base, rise = _ROWS_TOP + pitch * place, 0.86 * pitch
+        _draw_profile(sheet, row, base, rise)
+        if any_density and row.profile.kind == "proven":
+            sheet.write(0.004, base - rise, "proven cumulative value", 7, color=_FAINT, va="top")
+        tone = _INK if row.share.pieces else _FAINT
+        columns.write(sheet, base - rise / 2, row.name, row.piece, row.value, tone)
+    for place, line in enumerate(notes):
+        sheet.write(margin, bottom + 0.55 + _LINE * place, line, 8.5, color=_FAINT)
+    return figure
+
+
+def _row(evidence: Evidence, index: int, lines: int) -> _Row:
+    share, axis = evidence.result.agents[index], evidence.result.axis
+    piece = [visible(part, 52) for part in stretches(axis, share.pieces, lines)]
+    if unlisted := count_stretches(axis, share.pieces) - len(piece):
+        piece[-1] += f", and {unlisted:,} more"
+    asides = {"truly": share.true_value, "pays": share.payment}
+    value = [f"{word} {worth(amount)}" for word, amount in asides.items() if amount is not None]
+    return _Row(
+        share,
+        colour(index),
+        Profile.of(evidence, index, cells=1200 if len(evidence.result.agents) <= 24 else 600),
+        visible(share.name, 30),
+        piece or ["dropped" if share.dropped else "nothing"],
+        ", ".join([worth(share.value), *value]),
+    )
+
+
+def _subtitle(result: Result) -> str:
+    asked = f", {counted(result.queries.total, 'query', 'queries')}" if result.mechanism else ""
+    promise = f"; {result.guarantee}" if result.guarantee else ""
+    return visible(method(result) + asked + promise, 105)
+
+
+def _notes(result: Result, rows: list[_Row]) -> str:
+    notes = [caption(row.profile for row in rows)]
+    if axis_marks.gaps(result.axis):
+        notes.append("A dashed line is a gap in the axis.")
+    if len(rows) < len(result.agents):
+        notes.append(f"Only the {len(rows)} agents who get the most have a row.")
+    return " ".join(notes)
+
+
+def _draw_scale(sheet: _Sheet, marks: list[tuple[float, str]], gaps: list[float], bottom: float) -> None:
+    top = _STRIP_TOP - 0.05
+    sheet.rules([[(x, top), (x, bottom + 0.05)] for x, _ in marks], colors=_RULE, linewidths=0.7, zorder=0)
+    dashed = [[(x, top), (x, bottom + 0.05)] for x in gaps]
+    sheet.rules(dashed, colors=_FAINT, linewidths=0.8, linestyles="dashed", zorder=4)
+    for x, label in marks:
+        for y in (top - 0.11, bottom + 0.17):
+            sheet.write(x, y, label, 9, color=_FAINT, ha="center")
+
+
+def _draw_strip(sheet: _Sheet, result: Result) -> None:
+    top, bottom = _STRIP_TOP, _STRIP_TOP + _STRIP_HEIGHT
+    sheet.axes.fill_between([0, 1], top, bottom, color=_RULE, linewidth=0)
+    # Among very many pieces, the lines between them would hide the pieces.
+    seam = 0.8 if sum(len(share.pieces) for share in result.agents) <= 120 else 0
+    for index, share in enumerate(result.agents):
+        if not share.pieces:
+            continue
+        sheet.blocks(share, top, bottom, facecolors=colour(index), edgecolors="white", linewidths=seam)
+        start, end = max(share.pieces, key=lambda piece: piece.end - piece.start)
+        name = visible(share.name, 30)
+        if sheet.lettering.inches(name, 8) + 0.1 <= (end - start) * _CAKE_WIDTH:
+            sheet.write(
+                (start + end) / 2, (top + bottom) / 2, name, 8, color=ink(index), ha="center", zorder=5
+            )
+
+
+def _draw_profile(sheet: _Sheet, row: _Row, base: float, height: float) -> None:
+    axes, kind = sheet.axes, row.profile.kind
+    sheet.rules([[(0, base), (1, base)]], colors=_RULE, linewidths=0.7, zorder=0)
+    strength = {"density": 0.1, "proven": 0.25, "unknown": 1.0}[kind]
+    sheet.blocks(row.share, base - height, base, facecolors=to_rgba(row.colour, strength), linewidths=0)
+    if kind == "unknown":
+        return
+    corners = row.profile.outline() * (1, -height) + (0, base)
+    pale: dict[str, Any] = {"facecolor": to_rgba(row.colour, 0.16), "edgecolor": to_rgba(row.colour, 0.75)}
+    axes.add_artist(Polygon(corners, **pale, linewidth=0.6, joinstyle="round", snap=False))
+    boxes = [
+        Path([*box, box[0]], closed=True) for box in _boxes(row.share, base - height - 0.02, base + 0.02)
+    ]
+    if boxes:
+        shaded = axes.add_artist(Polygon(corners, color=row.colour, linewidth=0.6, snap=False))
+        shaded.set_clip_path(Path.make_compound_path(*boxes), axes.transData)
+
+
+def _boxes(share: Share, top: float, bottom: float) -> list[list[tuple[float, float]]]:
+    return [[(start, top), (end, top), (end, bottom), (start, bottom)] for start, end in drawn(share.pieces)]

@@ -1,0 +1,188 @@
+"""Which cells are names, which are labels and which are values."""
+
+import numpy as np
+from attrs import frozen
+
+from cakecut.formatting.text import listed, quoted
+from cakecut.tables import headings
+from cakecut.tables.cells import Kind, folded
+from cakecut.tables.grid import READY, Grid, Indices, letter
+from cakecut.tables.layout.columns import (
+    Columns,
+    first_column_is_redundant,
+    heads_names,
+    is_index_column,
+    key_columns,
+    without_ignored,
+)
+from cakecut.tables.layout.header import Frame
+from cakecut.tables.layout.non_slots import days_above
+from cakecut.tables.layout.orientation import agents_are_in_rows, are_stamps
+from cakecut.tables.layout.titles import joined, joined_labels, names_among
+from cakecut.tables.options import Reading
+from cakecut.tables.remarks import Remarks
+from cakecut.tables.time.typed_times import from_serial
+
+
+@frozen(eq=False)
+class Layout:
+    """A block of values, with a title for each of its rows and columns."""
+
+    rows: Indices
+    columns: Indices
+    row_titles: list[str]
+    column_titles: list[str]
+    agents_in_rows: bool
+    #: What heads the labels.
+    corner: str
+    #: Whether the labels were numbers before they were text, and so have a decimal point.
+    typed_labels: bool
+
+    def row_place(self, row: int) -> str:
+        return f"row {self.rows[row] + 1}"
+
+    def column_place(self, column: int) -> str:
+        title = self.column_titles[column]
+        is_telling = title and self.column_titles.count(title) == 1
+        return f"column {quoted(title) if is_telling else letter(self.columns[column])}"
+
+
+def find_layout(grid: Grid, frame: Frame, reading: Reading, remarks: Remarks) -> Layout:
+    table = Columns(grid, frame, frame.body)
+    if reading.ignore:
+        table = without_ignored(table, reading.ignore, remarks)
+    first, *rest = table.all
+    if (
+        rest
+        and table.heading(first) in headings.TIME
+        and table.is_times(rest[0])
+        and not any(table.cells(first))
+    ):
+        table.all = rest
+    is_unlabelled = reading.labels == "none" and reading.agents_in != "rows"
+    keys = [] if is_unlabelled else key_columns(table, reading, remarks)
+    is_spare = keys and (is_index_column(table, table.all[0]) or first_column_is_redundant(table))
+    taken = {*keys, table.all[0]} if is_spare else {*keys}
+    columns = [column for column in table.all if column not in taken and not table.is_remark(column)]
+    corner = table.heading(keys[0]) if keys else ""
+    _refuse_long_format(table, remarks)
+    in_rows = reading.agents_in == "rows"
+    if reading.agents_in is None and keys and columns and frame.header:
+        in_rows = _are_agents_in_rows(table, keys[0], columns, remarks)
+    if in_rows:
+        keys, columns = _name_columns(table, keys, columns)
+    if not columns:
+        raise remarks.error("there are no agents; after the labels, give each agent a column under its name")
+    if left_out := sorted({*table.all} - {*keys, *columns}):
+        names = [
+            quoted(table.heading(column)) if table.heading(column) else letter(column) for column in left_out
+        ]
+        remarks.note(f"column {listed(names)} left out")
+    days = days_above(table, keys[0]) if keys and not in_rows else None
+    if days:
+        table = table.within(table.rows[[day is not None for day in days]], table.all)
+    _require_even_rows(table, columns, keys, in_rows, remarks)
+    label_codes = grid.codes[frame.header][:, columns] if in_rows else grid.codes[:, keys][table.rows]
+    typed = grid.delimiter is None and bool((label_codes == READY).any())
+    row_titles, column_titles = _row_titles(table, keys, in_rows), _column_titles(table, columns, in_rows)
+    if days:
+        above = (day for day in days if day is not None)
+        row_titles = [f"{day} {title}".lstrip() for day, title in zip(above, row_titles, strict=True)]
+    return Layout(table.rows, np.array(columns), row_titles, column_titles, in_rows, corner, typed)
+
+
+def _refuse_long_format(table: Columns, remarks: Remarks) -> None:
+    """Refuse a list with a row for each pair of an agent and a slot."""
+    if len(table.all) != 3:
+        return
+    names = [column for column in table.all if table.is_text(column) and heads_names(table, column)]
+    slots = [column for column in table.all if table.heading(column) in headings.SLOT]
+    if names and slots and (table.repeats(names[0]) or table.repeats(slots[0])):
+        raise remarks.error(
+            "this lists one value a row; pivot it, so that each agent has a column and each slot a row"
+        )
+
+
+def _are_agents_in_rows(table: Columns, key: int, columns: list[int], remarks: Remarks) -> bool:
+    has_email = any(map(table.is_email, table.all))
+    if has_email and not table.is_times(key) and table.heading(key) not in headings.SLOT:
+        return True
+    if table.heading(key) in headings.REMARK:
+        # A form's export opens with the time of each response.
+        worded = (column for column in table.all if table.is_text(column))
+        key = next((column for column in worded if heads_names(table, column) or table.is_email(column)), key)
+    is_poll = Kind.VOTE in table.grid.kinds[table.rows[:30]][:, columns]
+    across = joined_labels(table.layers(columns[:60]))
+    return agents_are_in_rows(table.heading(key), across, table.sample(key), is_poll, remarks)
+
+
+def _column_titles(table: Columns, columns: list[int], in_rows: bool) -> list[str]:
+    if not table.header:
+        return [f"{'slot' if in_rows else 'agent'} {number}" for number in range(1, len(columns) + 1)]
+    if in_rows:
+        return joined_labels(table.layers(columns))
+    return names_among(table.layers(columns), table.grid.column(table.all[0], table.header))
+
+
+def _name_columns(table: Columns, keys: list[int], columns: list[int]) -> tuple[list[int], list[int]]:
+    """With an agent in each row: the columns that hold its name, and those that hold its values."""
+    worded = [column for column in columns if table.texts[column] and not table.values[column]]
+    titles = dict(zip(columns, joined_labels(table.layers(columns)), strict=False))
+    timed = are_stamps([title for column, title in titles.items() if column not in worded], fewest_words=2)
+    about = [
+        column
+        for column in worded
+        if heads_names(table, column) or (timed and not are_stamps([titles[column]]))
+    ]
+    named = [column for column in sorted([*keys, *about]) if heads_names(table, column)]
+    halves = len(named) > 1 and all("name" in folded(table.heading(column)) for column in named[:2])
+    if not halves:
+        # Given both a team and a name, prefer the name: it differs from row to row.
+        named.sort(key=lambda column: (table.repeats(column), "name" not in folded(table.heading(column))))
+    emails = [column for column in table.all if table.is_email(column) and table.is_remark(keys[0])]
+    return named[: 1 + halves] or emails[:1] or keys[:1], [
+        column for column in columns if column not in about
+    ]
+
+
+def _require_even_rows(
+    table: Columns, columns: list[int], keys: list[int], in_rows: bool, remarks: Remarks
+) -> None:
+    grid = table.grid
+    if table.header:
+        width = 1 + max(
+            (column for column in table.all if table.heading(column) or column in keys), default=0
+        )
+        beyond = [column for column in columns if column >= width]
+        for at, extra in np.argwhere(grid.kinds[:, beyond][table.rows])[:1]:
+            row, column = table.rows[at], beyond[extra]
+            advice = "name its column or remove it"
+            if grid.delimiter == ",":
+                advice += ", and put quotes round a cell that holds a comma"
+            problem = f"{quoted(grid.text(row, column))} is beyond the header's {width} cells; {advice}"
+            raise remarks.error(problem, f"row {row + 1}")
+    if grid.lengths is not None:
+        needed = max(*columns, *keys, 0) + 1
+        for row in table.rows[grid.lengths[table.rows] < needed]:
+            if not (keys and grid.text(row, keys[0]) in headings.TOTAL):
+                problem = f"it has only {grid.lengths[row]} of the table's {needed} cells"
+                each = "slot" if in_rows else "agent"
+                raise remarks.error(f"{problem}; give a value for each {each}", f"row {row + 1}")
+
+
+def _row_titles(table: Columns, keys: list[int], in_rows: bool) -> list[str]:
+    if not keys:
+        return [f"slot {number}" for number in range(1, len(table.rows) + 1)]
+    parts = [table.cells(column) for column in keys]
+    if in_rows:
+        return [" ".join(filter(None, cells)) for cells in zip(*parts, strict=True)]
+    for column, cells in zip(keys, parts, strict=True):
+        if len(keys) > 1 and table.is_serial(column):
+            cells[:] = [from_serial(int(cell))[:10] if cell.isdecimal() else cell for cell in cells]
+        elif column != keys[0] and table.heading(column) in headings.HOUR:
+            cells[:] = [f"{cell}:00" if cell.isdecimal() else cell for cell in cells]
+    ends = [at for at, column in enumerate(keys) if at and table.heading(column) in headings.END]
+    if not ends:
+        return joined(parts)
+    starts, finishes = joined(parts[: ends[0]]), joined(parts[ends[0] :])
+    return [f"{start} to {end}" if end else start for start, end in zip(starts, finishes, strict=True)]

@@ -1,0 +1,69 @@
+"""Slots' labels, and the lengths that they imply."""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+from attrs import frozen
+
+from cakecut.formatting.text import quoted
+from cakecut.protocols.errors import InputError
+from cakecut.tables.remarks import Remarks
+
+OR_NAMES = "or give --labels names"
+
+
+@frozen
+class Labels:
+    """The slots' labels, with what else in the table bears on them."""
+
+    texts: Sequence[str]
+    #: Where a label stands: "row 14".
+    place: Callable[[int], str]
+    heading: str = ""
+    #: The rows above the header.
+    titles: tuple[str, ...] = ()
+    decimal: str | None = None
+
+    def error(self, at: int, problem: str, remarks: Remarks) -> InputError:
+        return remarks.error(f"{quoted(self.texts[at])} {problem}", self.place(at))
+
+    def warn(self, at: int, problem: str, remarks: Remarks) -> None:
+        remarks.warn(f"{quoted(self.texts[at])} {problem}", self.place(at))
+
+    def reordered(self, order: Sequence[int]) -> "Labels":
+        texts = [self.texts[at] for at in order]
+        return Labels(texts, lambda at: self.place(order[at]), self.heading, self.titles, self.decimal)
+
+
+def ends_from_starts(
+    labels: Labels, starts: Sequence[float], remarks: Remarks, *, breaks: frozenset[int] = frozenset()
+) -> list[float]:
+    """Each slot runs until the next starts. The last, and one in `breaks`, is as long as the one before."""
+    steps = {at: after - before for at, (before, after) in enumerate(pairwise(starts)) if at not in breaks}
+    length = next(iter(steps.values()))
+    if uneven := [at for at, step in steps.items() if abs(step - length) > 1e-9 * length]:
+        problem = (
+            "is unevenly spaced, so slots differ in length: each runs until the next starts; "
+            "for equal slots with gaps, give --slot-length"
+        )
+        labels.warn(uneven[0] + 1, problem, remarks)
+    ends = []
+    for at, start in enumerate(starts):
+        length = steps.get(at, length)
+        ends.append(starts[at + 1] if at in steps else start + length)
+    return ends
+
+
+def closed_up(starts: Sequence[float], ends: Sequence[float], unit: float) -> list[float]:
+    """Ranges such as 1-10 and 11-20 include their last `unit`, and so leave no gap."""
+    gaps = [start - end for end, start in zip(ends, starts[1:], strict=False)]
+    return [end + unit for end in ends] if gaps and min(gaps) == unit else list(ends)
+
+
+def require_apart(labels: Labels, starts: Sequence[float], ends: Sequence[float], remarks: Remarks) -> None:
+    for at, (start, end) in enumerate(zip(starts, ends, strict=True)):
+        if end <= start:
+            raise labels.error(at, f"ends no later than it starts; mend it, {OR_NAMES}", remarks)
+        if at and start < ends[at - 1]:
+            other = f"{quoted(labels.texts[at - 1])} in {labels.place(at - 1)}"
+            raise labels.error(at, f"overlaps {other}; make the slots shorter, {OR_NAMES}", remarks)
