@@ -29,6 +29,7 @@ from .protocols.errors import CakecutError as CakecutError
 from .protocols.errors import InputError as InputError
 from .protocols.errors import ReplayError as ReplayError
 from .protocols.errors import RunError as RunError
+from .protocols.errors import VerificationError as VerificationError
 from .protocols.messages import Cut as Cut
 from .protocols.messages import Eval as Eval
 from .protocols.transcript import read_log as read_log
@@ -37,8 +38,10 @@ from .reports.csv_file import write_csv as write_csv
 from .reports.page.page import write_report as write_report
 from .reports.plot.plot import write_plot as write_plot
 from .result import Result as Result
+from .result import Share as Share
 from .runs.replaying import replay as replay
 from .runs.running import run as run
 from .runs.running import run_async as run_async
 from .runs.solving import solve as solve
 from .tables.options import Reading as Reading
+from .verification.verify import verify as verify

@@ -32,6 +32,23 @@ class ReplayError(RunError):
     """A log that differs from what the mechanism does."""
 
 
+class VerificationError(CakecutError):
+    """A division that `verify` rejects. `breaches` has a sentence for each thing that is wrong with it."""
+
+    #: The message lists no more than this many.
+    _MOST_SHOWN = 20
+
+    def __init__(self, breaches: Iterable[str]) -> None:
+        self.breaches = tuple(breaches)
+        super().__init__(self.breaches)
+
+    def __str__(self) -> str:
+        lines = list(self.breaches[: self._MOST_SHOWN])
+        if unshown := len(self.breaches) - len(lines):
+            lines.append(f"and {unshown:,} more")
+        return "\n- ".join(["the division does not verify:", *lines])
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """The message for a name that is not among `known`, with the likeliest intended one."""
     choices = list(known)

@@ -37,6 +37,11 @@ def fixed(value: float, *, room: float = math.inf) -> str:
     return shown if len(shown) <= room else f"{value:.5g}"
 
 
+def precise(value: float) -> str:
+    """With enough digits to show why two figures were found to differ."""
+    return f"{value:.12g}"
+
+
 def upper_bound(value: float) -> str:
     """Rounded up, so that it is still a bound."""
     return number(value, 4, ROUND_CEILING)

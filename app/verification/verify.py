@@ -1,0 +1,84 @@
+"""`cakecut.verify`: the checks, in order."""
+
+from typing import Any, Unpack
+
+from cakecut.inputs.loading import Input, load
+from cakecut.inputs.options import RUN_OPTIONS, RunOptions, combined, settings_from
+from cakecut.mechanism.goal import Goal, rule_keywords
+from cakecut.mechanism.objectives.registry import OBJECTIVES
+from cakecut.mechanism.registry import MECHANISMS
+from cakecut.protocols.errors import InputError, VerificationError
+from cakecut.result import Result
+from cakecut.verification.bounds import unsound_bounds
+from cakecut.verification.figures import wrong_figures
+from cakecut.verification.guarantees import false_guarantees
+from cakecut.verification.shape import malformations
+from cakecut.verification.valued import ValuedDivision
+
+
+def verify(result: Result, agents: Input, **rules: Unpack[RunOptions]) -> None:
+    """Check a division against known valuations and rules, and raise `VerificationError` if it fails.
+
+    `result` comes from `solve`, `run` or `replay`, or is one that you built or edited. `agents` is anything
+    that `load` takes, and is matched to the result by name. `rules` are the keywords of `solve` and `run`,
+    and override a scenario's own. Those that only steer a search, such as `solver`, have no effect.
+
+    These are checked:
+
+    - The pieces lie within the cake, and do not overlap.
+    - Each value, the welfare and the objective's score are what the valuations give.
+    - Each rule is kept. An agent that a run dropped has no piece, and the rules leave it out.
+    - No bound is below what was reached, and `optimal` is claimed only where the bound is met.
+    - The result's `guarantee` holds.
+
+    Nothing is solved, so a bound that passes is consistent with the division, but not proven again.
+    A value may be off by 1e-9 of its agent's total, and by `tolerance` of it at each end of each piece.
+
+    Returns None. Raises `VerificationError`, whose `breaches` has a sentence for each failure; or
+    `InputError`, for a bad option or an agent whose valuation is not known, such as an outside program.
+
+    >>> import cakecut
+    >>> table = {"optical": [3, 1], "radio": [1, 3]}
+    >>> result = cakecut.solve(table)
+    >>> cakecut.verify(result, table, min_share="proportional")
+    >>> cakecut.verify(result, table, min_share=0.8)
+    Traceback (most recent call last):
+    cakecut.protocols.errors.VerificationError: the division does not verify:
+    - "optical" gets 0.75 of its total; --min-share 0.8 asks for 0.8
+    - "radio" gets 0.75 of its total; --min-share 0.8 asks for 0.8
+    """
+    if not isinstance(result, Result):
+        raise InputError(f"verify takes a Result and then its agents, but got a {type(result).__name__}")
+    scenario = load(agents)
+    options = _implied_by(result) | combined(scenario.options, rules, (*RUN_OPTIONS, *rule_keywords()))
+    options.pop("mechanism", None)
+    settings = settings_from(options)
+    goal = Goal.of(settings.rules)
+    population = scenario.population(raw=options.get("raw"))
+
+    # Only a well-formed division can be valued.
+    if breaches := list(malformations(result, [agent.name for agent in population])):
+        raise VerificationError(breaches)
+    tolerance = settings.tolerance if "tolerance" in options else 0.0
+    division = ValuedDivision.of(result, population, scenario.axis, tolerance)
+    # Refuses a rule that cannot apply to this cake, such as whole slots where there are no slots.
+    goal.terms(len(division.shares), division.appraisal.slot_edges)
+    if breaches := [
+        *wrong_figures(result, division),
+        *goal.breaches(division.appraisal),
+        *unsound_bounds(result, division, goal),
+        *false_guarantees(result, division, goal),
+    ]:
+        raise VerificationError(breaches)
+
+
+def _implied_by(result: Result) -> dict[str, Any]:
+    """The options that a result shows it was made under, which hold unless others are given."""
+    implied: dict[str, Any] = {}
+    mechanism = MECHANISMS.get(result.mechanism or "")
+    if mechanism is not None and not mechanism.connected:
+        implied["pieces"] = "any"
+    for name, objective in OBJECTIVES.items():
+        if objective.field in result.details:
+            implied["objective"] = name
+    return implied
