@@ -20,7 +20,7 @@ from .inputs.loading import load as load
 from .inputs.scenario import Scenario as Scenario
 from .mechanism.division import Division as Division
 from .mechanism.division import Interval as Interval
-from .mechanism.panel import Oracle as Oracle
+from .mechanism.oracle import Oracle as Oracle
 from .mechanism.panel import Panel as Panel
 from .mechanism.runtime.tally import Progress as Progress
 from .mechanism.solvers.prices import price_bound as price_bound

@@ -1,12 +1,11 @@
 """What a mechanism returns."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from attrs import field, frozen
 
-if TYPE_CHECKING:
-    from cakecut.mechanism.panel import Oracle
+from cakecut.mechanism.oracle import Oracle
 
 
 class Interval(NamedTuple):
@@ -31,9 +30,9 @@ def merged(intervals: Iterable[Interval]) -> tuple[Interval, ...]:
 class Division:
     """Who gets what: an interval, or several, for each oracle. One that is left out gets nothing."""
 
-    pieces: "Mapping[Oracle, Interval | Iterable[Interval]]"
+    pieces: Mapping[Oracle, Interval | Iterable[Interval]]
     #: What each piece is worth, where the answers already say. The run asks for the rest.
-    values: "Mapping[Oracle, float]" = field(factory=dict, kw_only=True)
+    values: Mapping[Oracle, float] = field(factory=dict, kw_only=True)
     #: A proven bound on the welfare of any division of the continuous cake under the same rules.
     upper_bound: float | None = field(default=None, kw_only=True)
     #: Whether the objective is proven best. By default: whether the welfare meets `upper_bound`.

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cakecut.mechanism.division import Division
+from cakecut.mechanism.oracle import Oracle as Oracle
 from cakecut.mechanism.runtime.context import Context
 from cakecut.mechanism.runtime.rounds import Rounds
 from cakecut.mechanism.solvers.solution import Budget, Solution
@@ -18,36 +19,12 @@ T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
 
 
-class Oracle:
-    """An agent as the mechanism sees it: a name, and two questions."""
-
-    __slots__ = ("_panel", "_place", "name")
-
-    def __init__(self, panel: "Panel", place: int, name: str) -> None:
-        self._panel, self._place = panel, place
-        self.name = name
-
-    def __repr__(self) -> str:
-        return f"Oracle({self.name!r})"
-
-    def __hash__(self) -> int:
-        return self._place  # not the address, so that a set of oracles has the same order in every run
-
-    async def eval(self, a: float, b: float) -> float:
-        """What the cake from `a` to `b` is worth to the agent."""
-        return (await self._panel.eval_many([(self, a, b)]))[0]
-
-    async def cut(self, a: float, x: float) -> float | None:
-        """The leftmost `b` that makes the cake from `a` to `b` worth `x`; `None` if less remains."""
-        return (await self._panel.cut_many([(self, a, x)]))[0]
-
-
 class Panel(Sequence[Oracle]):
     """The oracles, in input order. Every query that passes through is counted and logged."""
 
     def __init__(self, context: Context, places: Sequence[int]) -> None:
         self._context = context
-        self._oracles = tuple(Oracle(self, place, context.exchange.names[place]) for place in places)
+        self._oracles = tuple(Oracle(self.ask, place, context.exchange.names[place]) for place in places)
         self._rounds = Rounds(context.ask)
         self._totals: list[float] | None = None
 
