@@ -1,7 +1,7 @@
 """What a run, a solve or a replay gives back."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from attrs import asdict, field, frozen
 
@@ -9,6 +9,14 @@ from cakecut.mechanism.division import Interval
 
 if TYPE_CHECKING:
     from cakecut.axes.axis import Axis
+
+#: Ends a guarantee that rests on answers with a wide tolerance.
+ROUGHLY = "up to the answers' rounding"
+#: The warning of a replay that had to take a bound on trust.
+UNSETTLED = (
+    "a bound is as the log states it: it could be neither confirmed nor refuted from the answers in time, "
+    "and so neither could what rests on it in the guarantee or a claim to be optimal"
+)
 
 
 @frozen(kw_only=True)
@@ -61,6 +69,8 @@ class Result:
     simulated_seconds: float | None = None
     #: The cake's units, if a table gave it any.
     axis: "Axis | None" = field(default=None, eq=False, repr=False)
+    #: If it was read from a finished log: whether the mechanism was run again, or the evidence checked.
+    check: Literal["rerun", "evidence"] | None = field(default=None, eq=False)
 
     def __getitem__(self, name: str) -> Share:
         return {share.name: share for share in self.agents}[name]
@@ -72,6 +82,8 @@ class Result:
             "guarantee": self.guarantee,
             "cross_values": self.cross_values and [list(row) for row in self.cross_values],
             "simulated_seconds": self.simulated_seconds,
+            # A rerun prints just what the run did.
+            "check": self.check if self.check == "evidence" else None,
         }
         fixed = {
             "welfare": self.welfare,

@@ -3,7 +3,8 @@
 import inspect
 import math
 import traceback
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import pairwise
 from numbers import Real
 from pathlib import Path
@@ -33,18 +34,30 @@ class Outcome:
     cross_values: Sequence[Sequence[float]] | None
 
 
+async def inherit(context: Context) -> None:
+    """Take in the rounds that other revisions logged, checked and counted as if they were asked now."""
+    exchange, journal = context.exchange, context.exchange.journal
+    if not journal.inherits:
+        return
+    exchange.keeps_answers |= not journal.is_evidence_only
+    outer = context.phase
+    for phase, audit, questions in journal.inherited_rounds():
+        context.phase = phase
+        with _dropping_the_faulty(context):
+            await context.ask(questions, audit=audit)
+    with _dropping_the_faulty(context):
+        exchange.settle()
+    exchange.keeps_answers, context.phase = context.settings.drop_faulty, outer
+    context.start_over()
+
+
 async def conduct(mechanism: Mechanism, context: Context) -> Outcome:
     exchange = context.exchange
     while True:
         places = [place for place in range(len(exchange.names)) if place not in exchange.faults]
         try:
-            return await _attempt(mechanism, context, places)
-        except AgentError as fault:
-            if not context.settings.drop_faulty or fault is not exchange.failure:
-                raise
-            if len(exchange.faults) == len(exchange.names):
-                raise AgentError(fault.agent, f"{fault.problem}. No sound agent is left") from None
-            context.start_over()
+            with _dropping_the_faulty(context):
+                return await _attempt(mechanism, context, places)
         except InputError as refusal:
             if exchange.faults:
                 faults = (
@@ -52,6 +65,21 @@ async def conduct(mechanism: Mechanism, context: Context) -> Outcome:
                 )
                 raise RunError(f"{refusal}, after dropping {'; '.join(faults)}") from None
             raise
+        context.start_over()
+
+
+@contextmanager
+def _dropping_the_faulty(context: Context) -> Iterator[None]:
+    """An agent's fault ends the block quietly, if the run can go on without that agent."""
+    exchange = context.exchange
+    try:
+        yield
+    except AgentError as fault:
+        if not context.settings.drop_faulty or fault is not exchange.failure:
+            raise
+        if len(exchange.faults) == len(exchange.names):
+            raise AgentError(fault.agent, f"{fault.problem}. No sound agent is left") from None
+        exchange.failure = None
 
 
 async def _attempt(mechanism: Mechanism, context: Context, places: Sequence[int]) -> Outcome:
@@ -109,15 +137,17 @@ def _checked_holdings(division: Division, panel: Panel) -> list[Holding]:
     if not all(is_number(claim) and claim >= 0 for claim in claims):
         raise ValueError("its values and its upper bound must be finite numbers, 0 or more")
     as_logged(dict(division.details))
+    return disjoint_holdings({oracle.name: division.pieces.get(oracle) or () for oracle in panel})
 
-    given = {oracle: _intervals(division.pieces.get(oracle) or ()) for oracle in panel}
-    owned = sorted(
-        (piece, oracle.name) for oracle in panel for piece in given[oracle] if piece.start != piece.end
-    )
+
+def disjoint_holdings(pieces: Mapping[str, Iterable[Any]]) -> list[Holding]:
+    """Each named agent's pieces, in order and joined. Raises `ValueError` unless they are a division."""
+    given = {name: _intervals(own) for name, own in pieces.items()}
+    owned = sorted((piece, name) for name, own in given.items() for piece in own if piece.start != piece.end)
     for (left, one), (right, other) in pairwise(owned):
         if left.end > right.start:
             raise ValueError(f'it gave {list(left)} to "{one}" and {list(right)} to "{other}", which overlap')
-    return [merged(given[oracle]) for oracle in panel]
+    return [merged(own) for own in given.values()]
 
 
 def _intervals(given: Iterable[Any]) -> list[Interval]:

@@ -8,6 +8,11 @@ from attrs import evolve, frozen
 from cakecut.mechanism.division import Division
 from cakecut.mechanism.panel import Mechanism, Panel
 from cakecut.protocols.errors import InputError
+from cakecut.protocols.settings import Settings
+from cakecut.protocols.transcript import Revision
+
+#: The revision of the query loop that all runs under rules share. Raise it as you would an entry's.
+RULES_REVISION = 1
 
 
 @frozen
@@ -20,6 +25,8 @@ class Entry:
     uses_epsilon: bool = False
     #: It maximises welfare, with a solver, and can do so under fairness rules.
     uses_solver: bool = False
+    #: Raise it with any change to what the mechanism asks or concludes, given the same answers.
+    revision: int = 1
 
     def takes(self, agents: int) -> bool:
         return self.agents in (None, agents)
@@ -51,3 +58,10 @@ MECHANISMS: dict[str, Entry] = {
         Entry("third-envy", "classic.third_envy:third_envy"),
     ]
 }
+
+
+def installed_revision(settings: Settings) -> Revision | None:
+    """That of the code which a run with these settings goes through; `None` for a user's own mechanism."""
+    if (entry := MECHANISMS.get(settings.mechanism)) is None:
+        return None
+    return Revision(entry.revision, RULES_REVISION if entry.uses_solver and settings.rules else 1)

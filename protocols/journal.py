@@ -6,16 +6,24 @@ run has no lines to read; a replay may write none.
 
 What depends on the clock cannot be worked out again, so it is stored as a *decision* on the next line
 that is written, and read back from there.
+
+Lines that another revision of the mechanism wrote cannot be asked for again. They are *inherited*: taken as
+they stand, without their decisions. A `restart` line ends them, if the installed revision carries on.
 """
 
 from collections.abc import Callable, Iterator
+from itertools import groupby, starmap, takewhile
+from math import inf
+from pathlib import Path
 from typing import Any
 
 from cakecut.protocols.errors import ReplayError
 from cakecut.protocols.log_writer import LogWriter
 from cakecut.protocols.messages import Answer, Eval, NoAnswer, Query
 from cakecut.protocols.settings import is_number
-from cakecut.protocols.transcript import Event, LoggedQuery, Transcript
+from cakecut.protocols.transcript import Event, LoggedQuery, Revision, Transcript
+
+_ASKING = ("query", "audit", "fault")
 
 
 class Journal:
@@ -24,12 +32,24 @@ class Journal:
         past: Transcript | None = None,
         writer: LogWriter | None = None,
         inspect: Callable[[LoggedQuery], None] = lambda logged: None,
+        *,
+        revision: Revision | None = None,
     ) -> None:
-        """`inspect` sees each query that is read back, and may refuse it by raising."""
+        """`inspect` sees each query that is read back, and may refuse it by raising.
+
+        `revision` is that of the mechanism which will run. Without one, it is taken to be the log's.
+        """
         self._past, self._writer, self._inspect = past, writer, inspect
         self._events: Iterator[tuple[int, Event]] = iter(())
+        self._revision = revision
+        #: Whether the log's last lines are another revision's.
+        self.is_outdated = False
+        self._last_inherited: float = 1
         if past is not None:
-            self._events = past.events(drop_torn=writer is not None)
+            self._events = self._read(past)
+            line, logged = past.last_start()
+            self.is_outdated = revision not in (None, logged)
+            self._last_inherited = inf if self.is_outdated else line
         self._line = 1
         self._next: Event | None = None
         self._decisions: list[Any] = []
@@ -42,9 +62,45 @@ class Journal:
         """Whether the log still has lines that the run has not reached."""
         return self._next is not None
 
-    def error(self, problem: str) -> ReplayError:
+    @property
+    def inherits(self) -> bool:
+        return self._last_inherited > 1
+
+    @property
+    def is_evidence_only(self) -> bool:
+        """Whether it is certain that no mechanism will run."""
+        return self.is_outdated and self._writer is None
+
+    @property
+    def path(self) -> Path:
         assert self._past is not None
-        return ReplayError(f"{self._past.path}, line {self._line}: {problem}")
+        return self._past.path
+
+    def error(self, problem: str) -> ReplayError:
+        return ReplayError(f"{self.path}, line {self._line}: {problem}")
+
+    def inherited_rounds(self) -> Iterator[tuple[str, bool, list[tuple[int, Query]]]]:
+        """Each one's phase, whether it is an audit, and what it asked of the agent in which place."""
+        past = self._past
+        assert past is not None
+        places = {name: place for place, name in enumerate(past.names)}
+
+        def parsed(number: int, event: Event) -> LoggedQuery:
+            if (logged := past.logged_query(number, event)).agent not in places:
+                raise ReplayError(f"{past.path}, line {number}: the header does not name this query's agent")
+            return logged
+
+        lines = takewhile(
+            lambda line: line[0] < self._last_inherited and line[1]["event"] in _ASKING, self._read(past)
+        )
+        rounds = groupby(starmap(parsed, lines), lambda logged: (logged.round, logged.phase, logged.audit))
+        for (_, phase, audit), queries in rounds:
+            yield phase, audit, [(places[logged.agent], logged.query) for logged in queries]
+
+    def record_restart(self) -> None:
+        self.require_live("the result")
+        assert self._writer is not None and self._revision is not None
+        self._writer.write("restart", **self._revision.fields())
 
     def require_live(self, wanted: str) -> None:
         """Past the last line, only a run that may write can go on."""
@@ -56,10 +112,10 @@ class Journal:
         event = self._next
         assert event is not None and self._past is not None
         asked = f'the mechanism asks "{agent}" {query} as query {seq}, in round {turn}'
-        if event["event"] not in ("query", "audit", "fault"):
+        if event["event"] not in _ASKING:
             raise self.error(f'{asked}, but the log has a "{event["event"]}" event')
         is_fault = event["event"] == "fault"
-        logged = self._past.logged_query(self._line, event | {"answer": None} if is_fault else event)
+        logged = self._past.logged_query(self._line, event)
         if (logged.seq, logged.round, logged.agent, logged.query) != (seq, turn, agent, query) or (
             logged.audit != audit and not is_fault
         ):
@@ -128,11 +184,15 @@ class Journal:
         decisions, self._decisions = self._decisions, []
         return {"decisions": decisions} if decisions else {}
 
+    def _read(self, past: Transcript) -> Iterator[tuple[int, Event]]:
+        events = past.events(drop_torn=self._writer is not None)
+        return (line for line in events if line[1]["event"] != "restart")
+
     def _advance(self) -> None:
         if self._decisions:
             raise self.error("the log holds a decision that the mechanism did not make")
         self._line, self._next = next(self._events, (self._line, None))
-        if self._next is not None and "decisions" in self._next:
+        if self._next is not None and "decisions" in self._next and self._line > self._last_inherited:
             self._decisions = self._next["decisions"]
             if not isinstance(self._decisions, list) or not all(isinstance(d, dict) for d in self._decisions):
                 raise self.error('"decisions" must be a list of objects')

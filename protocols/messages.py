@@ -60,4 +60,11 @@ def is_well_formed(query: Query) -> bool:
     return 0 <= query.a <= 1 and 0 <= query.x < inf
 
 
+def clipped(query: Query, answer: Answer) -> Answer:
+    """The answer as a mechanism gets it: within the cake and not negative, whatever the agent's rounding."""
+    if answer is None:
+        return None
+    return max(0.0, answer) if type(query) is Eval else min(1.0, max(query.a, answer))
+
+
 WELL_FORMED = "eval needs 0 <= a <= b <= 1, and cut needs 0 <= a <= 1 and a finite x >= 0"

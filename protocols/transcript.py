@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import Any
 
 import orjson
-from attrs import asdict, field, frozen
+from attrs import asdict, astuple, field, frozen
 
 from cakecut.protocols.errors import InputError, ReplayError
 from cakecut.protocols.messages import Answer, Cut, Eval, Query, is_well_formed
 from cakecut.protocols.settings import Rules, Settings, require_name
 
-FORMAT = 1
+FORMAT = 2
 OPENING = b'{"event":"start"'
 
 #: Characters. Only the header and the result, which lists every piece, come anywhere near.
@@ -26,6 +26,23 @@ LONGEST_LINE = 200_000_000
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 Event = dict[str, Any]
+
+#: What a header means by leaving a setting out. It is part of the format, so it stays if a default changes.
+IMPLIED_SETTINGS: Mapping[str, Any] = {
+    "solver": "auto",
+    "epsilon": 0.05,
+    "multiplicative": False,
+    "time_limit": 60.0,
+    "max_queries": None,
+    "timeout": None,
+    "tolerance": 1e-6,
+    "drop_faulty": False,
+    "audit": False,
+    "rules": {},
+    "slot_edges": None,
+}
+#: Likewise within `rules`. Any other rule that is left out is off.
+_IMPLIED_RULES: Mapping[str, Any] = {"pieces": "connected", "objective": "utilitarian"}
 
 
 def as_logged(value: Any) -> Any:
@@ -46,6 +63,29 @@ class LoggedQuery:
 
 
 @frozen
+class Revision:
+    """Which code asked a log's queries. Equal revisions ask the same, given the same log so far."""
+
+    mechanism: int = 1
+    #: That of the query loop which runs under rules share; always 1 for other runs.
+    rules: int = 1
+
+    @classmethod
+    def of(cls, event: Event) -> "Revision":
+        revision = cls(event["revision"], event.get("rules_revision", 1))
+        if not all(type(number) is int and number > 0 for number in astuple(revision)):
+            raise InputError("a revision must be a whole number, 1 or more")
+        return revision
+
+    def fields(self) -> Event:
+        """With the installed release, for a header or a restart."""
+        from importlib.metadata import version
+
+        rules = {} if self.rules == 1 else {"rules_revision": self.rules}
+        return {"release": version("cakecut"), "revision": self.mechanism, **rules}
+
+
+@frozen
 class Transcript:
     """A log's header, and the way to its other lines."""
 
@@ -54,17 +94,35 @@ class Transcript:
     settings: Settings
     #: The cake's units, as the application stored them.
     axis: Mapping[str, Any] | None = field(default=None, repr=False)
+    revision: Revision = field(factory=Revision)
 
     def header(self) -> Event:
         """The first line's fields, as they read back from JSON."""
+        rules = self.settings.rules
+        chosen = _without(
+            {name: getattr(rules, name) for name in _IMPLIED_RULES} | dict(rules), _IMPLIED_RULES
+        )
         fields = {
             "format": FORMAT,
+            **self.revision.fields(),
             "agents": self.names,
-            "settings": asdict(self.settings) | {"rules": dict(self.settings.rules)},
+            "settings": _without(asdict(self.settings) | {"rules": chosen}, IMPLIED_SETTINGS),
             "axis": self.axis,
         }
         event: Event = as_logged(fields)
         return event
+
+    def last_start(self) -> tuple[int, Revision]:
+        """The line after which the mechanism last began, a restart or the header, and its revision."""
+        last = 1, self.revision
+        for number, line in _lines(self.path):
+            event = _parse(line) if '"restart"' in line and line.endswith("\n") else None
+            if event is not None and event["event"] == "restart":
+                try:
+                    last = number, Revision.of(event)
+                except (InputError, KeyError):
+                    raise ReplayError(f"{self.path}, line {number}: this restart names no revision") from None
+        return last
 
     def events(self, *, drop_torn: bool = False) -> Iterator[tuple[int, Event]]:
         """Each line after the header, with its number. `drop_torn` passes over an unfinished last line."""
@@ -86,7 +144,9 @@ class Transcript:
                 yield self.logged_query(number, event)
 
     def logged_query(self, number: int, event: Event) -> LoggedQuery:
-        op, answer = event.get("op"), event.get("answer", "")
+        """A fault has no answer, and only its phase says whether it was in the audit."""
+        is_fault = event["event"] == "fault"
+        op, answer = event.get("op"), None if is_fault else event.get("answer", "")
         first, second = event.get("a"), event.get("b" if op == "eval" else "x")
         seq, turn, phase, agent = event.get("seq"), event.get("round"), event.get("phase"), event.get("agent")
         if (
@@ -101,7 +161,8 @@ class Transcript:
             and is_well_formed(query := (Eval if op == "eval" else Cut)(float(first), float(second)))
         ):
             answer = None if answer is None else float(answer)
-            return LoggedQuery(seq, turn, phase, agent, query, answer, event["event"] == "audit")
+            audit = (phase if is_fault else event["event"]) == "audit"
+            return LoggedQuery(seq, turn, phase, agent, query, answer, audit)
         raise ReplayError(
             f"{self.path}, line {number}: this query lacks a field, or has one of the wrong kind"
         )
@@ -116,9 +177,9 @@ def read_log(path: str | PathLike[str]) -> Transcript:
         raise InputError(f"{path}: this is not a cakecut log, which opens with a start event")
     if type(header["format"]) is not int:
         raise InputError(f"{path}, line {number}: the header is damaged: format is not a whole number")
-    if header["format"] != FORMAT:
+    if not 1 <= header["format"] <= FORMAT:
         raise InputError(
-            f"{path}: the log's format is {header['format']!r} and this cakecut reads format {FORMAT}; "
+            f"{path}: the log's format is {header['format']!r} and this cakecut reads up to {FORMAT}; "
             "upgrade it"
         )
     try:
@@ -127,16 +188,24 @@ def read_log(path: str | PathLike[str]) -> Transcript:
             raise InputError("agents must be a list of different names")
         for name in names:
             require_name(name)
-        return Transcript(path, tuple(names), _settings(**header["settings"]), axis)
+        revision = Revision() if header["format"] == 1 else Revision.of(header)
+        return Transcript(
+            path, tuple(names), _settings(**{**IMPLIED_SETTINGS, **header["settings"]}), axis, revision
+        )
     except (InputError, KeyError, TypeError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(f"{path}, line {number}: the header is damaged: {cause}") from None
 
 
 def _settings(*, rules: Event, slot_edges: list[float] | None, **rest: Any) -> Settings:
-    return Settings(
-        rules=Rules(**rules), slot_edges=None if slot_edges is None else tuple(slot_edges), **rest
-    )
+    if "mechanism" not in rest:
+        raise KeyError("mechanism")
+    edges = None if slot_edges is None else tuple(slot_edges)
+    return Settings(rules=Rules(**{**_IMPLIED_RULES, **rules}), slot_edges=edges, **rest)
+
+
+def _without(options: Event, implied: Mapping[str, Any]) -> Event:
+    return {name: value for name, value in options.items() if name not in implied or value != implied[name]}
 
 
 def _parse(line: str) -> Event | None:

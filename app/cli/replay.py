@@ -9,6 +9,7 @@ from cakecut.cli.options import flag, with_flags
 from cakecut.cli.outputs import Outputs
 from cakecut.cli.terminal import complain, progress_line
 from cakecut.protocols.transcript import read_log
+from cakecut.result import UNSETTLED, Result
 from cakecut.runs import replaying
 
 
@@ -21,15 +22,26 @@ def replay(
     ] = None,
     outputs: Outputs,
 ) -> None:
-    """Run the mechanism again from its log alone, and check every query and the result.
+    """Check a run from its log alone, and give its result.
+
+    The mechanism is run again and every query compared. If it has been revised since, the result is checked
+    against the logged answers instead.
 
     Example: cakecut replay night.jsonl --report night.html
     """
     outputs.require_possible(replaying.axis_of(read_log(log)), log)
     with progress_line() as progress:
         result = replaying.replay(log, mechanism, progress=progress)
-    complain(
-        "verified",
-        f"all {result.queries.total + result.queries.audit:,} queries and the result match the log",
-    )
+    complain("verified", _what_was_checked(result))
     outputs.deliver(result, log, agents=None, log=log)
+
+
+def _what_was_checked(result: Result) -> str:
+    queries = result.queries.total + result.queries.audit
+    if result.check == "rerun":
+        return f"the mechanism was run again, and all {queries:,} queries and the result match the log"
+    but = ", but for a bound" if UNSETTLED in result.warnings else ""
+    return (
+        f"another revision of {result.mechanism} wrote the log, so its evidence was checked: "
+        f"all {queries:,} answers fit together, and the result follows from them{but}"
+    )

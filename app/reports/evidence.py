@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from attrs import frozen
 
+from cakecut.evidence.differences import Floats
+from cakecut.evidence.history import History
+from cakecut.evidence.knowledge import Knowledge
 from cakecut.files import PathLike
 from cakecut.protocols.errors import AgentError, InputError
-from cakecut.reports.differences import Floats
-from cakecut.reports.history import History
-from cakecut.reports.knowledge import Knowledge
 from cakecut.result import Result
 
 if TYPE_CHECKING:

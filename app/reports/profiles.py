@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 from attrs import frozen
 
+from cakecut.evidence.differences import Floats
 from cakecut.mechanism.division import Interval
-from cakecut.reports.differences import Floats
 from cakecut.reports.evidence import Evidence
 
 #: Pieces and cells narrower than this cannot be seen, and are not worth their bytes.

@@ -14,24 +14,30 @@ from cakecut.mechanism.runtime.context import Context
 from cakecut.mechanism.runtime.ledger import CUT_SLACK
 from cakecut.mechanism.solvers.solution import is_proven
 from cakecut.protocols.errors import AgentError
+from cakecut.protocols.journal import Journal
 from cakecut.protocols.settings import Settings, is_number
-from cakecut.protocols.transcript import as_logged
-from cakecut.result import QueryCounts, Result, Share
+from cakecut.protocols.transcript import Event, as_logged
+from cakecut.result import ROUGHLY, QueryCounts, Result, Share
 
-#: Words may change from one release to the next; a replay holds the log to everything else.
-_PROSE = {"event", "decisions", "mechanism", "guarantee", "warnings", "labels"}
-_REQUIRED = ("welfare", "upper_bound", "optimal", "agents", "queries")
+#: Words that may change from one release to the next; a replay holds the log to everything else.
+_PROSE = {"event", "decisions", "warnings", "labels"}
+_REQUIRED = dict.fromkeys(("welfare", "upper_bound", "optimal", "agents", "queries", "mechanism"), "nothing")
 
 
 def conclude(outcome: Outcome, context: Context, axis: Axis | None) -> Result:
-    result, journal = _result(outcome, context, axis), context.exchange.journal
+    result, journal = result_of(outcome, context, axis), context.exchange.journal
     if not journal.recalling:
         journal.record_result(result.to_dict())
         return result
-    logged = dict.fromkeys(_REQUIRED, "nothing") | journal.recall_result()
-    if difference := _first_difference(logged, result.to_dict(), "result"):
+    require_same(journal.recall_result(), result, journal, "the mechanism")
+    return evolve(result, check="rerun")
+
+
+def require_same(logged: Event, result: Result, journal: Journal, source: str) -> None:
+    """Hold a log's result to the one that `source` gives. Raises `ReplayError`."""
+    stated = _REQUIRED | {"guarantee": None} | logged
+    if difference := _first_difference(stated, result.to_dict(), "result", source):
         raise journal.error(difference)
-    return result
 
 
 def with_true_values(result: Result, agents: Sequence[Agent]) -> Result:
@@ -48,7 +54,7 @@ def values_nothing(name: str) -> str:
     return f'"{name}" values nothing, so it gets nothing'
 
 
-def _result(outcome: Outcome, context: Context, axis: Axis | None) -> Result:
+def result_of(outcome: Outcome, context: Context, axis: Axis | None) -> Result:
     exchange, settings = context.exchange, context.settings
     names, tally = exchange.names, exchange.tally
     shares = tuple(
@@ -108,24 +114,24 @@ def _as_far_as_proven(division: Division, welfare: float, settings: Settings) ->
     return evolve(
         division,
         optimal=False,
-        guarantee=division.guarantee and f"{division.guarantee}, up to the answers' rounding",
+        guarantee=division.guarantee and f"{division.guarantee}, {ROUGHLY}",
         warnings=(*division.warnings, caution),
     )
 
 
-def _first_difference(logged: Any, found: Any, place: str) -> str | None:
+def _first_difference(logged: Any, found: Any, place: str, source: str) -> str | None:
     """Fields that only `found` has are no difference: a later release may add them."""
     if isinstance(logged, dict) and isinstance(found, dict):
         inner = [(logged[key], found.get(key), f"{place}.{key}") for key in logged if key not in _PROSE]
     elif isinstance(logged, list) and isinstance(found, list):
         if len(logged) != len(found):
-            return f"{place} has {len(logged)} entries in the log, but the mechanism gives {len(found)}"
+            return f"{place} has {len(logged)} entries in the log, but {source} gives {len(found)}"
         inner = [(*pair, f"{place}[{index}]") for index, pair in enumerate(zip(logged, found, strict=True))]
     elif _agree(logged, found) or (place.endswith(".dropped") and found is not None):
         return None
     else:
-        return f"{place} is {logged!r:.80} in the log, but the mechanism gives {found!r:.80}"
-    return next(filter(None, (_first_difference(*entry) for entry in inner)), None)
+        return f"{place} is {logged!r:.80} in the log, but {source} gives {found!r:.80}"
+    return next(filter(None, (_first_difference(*entry, source) for entry in inner)), None)
 
 
 def _agree(logged: Any, found: Any) -> bool:

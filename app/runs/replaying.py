@@ -1,4 +1,4 @@
-"""Running a mechanism again from its log alone."""
+"""Checking a run from its log alone."""
 
 from collections.abc import Callable
 
@@ -7,9 +7,8 @@ import trio
 from cakecut.axes.axis import Axis
 from cakecut.files import PathLike
 from cakecut.inputs.mechanisms import resolve, under_rules
-from cakecut.mechanism.conduct import conduct
 from cakecut.mechanism.panel import Mechanism
-from cakecut.mechanism.registry import MECHANISMS
+from cakecut.mechanism.registry import MECHANISMS, installed_revision
 from cakecut.mechanism.runtime.context import Context
 from cakecut.mechanism.runtime.exchange import Exchange
 from cakecut.mechanism.runtime.tally import Progress
@@ -17,7 +16,7 @@ from cakecut.protocols.errors import InputError
 from cakecut.protocols.journal import Journal
 from cakecut.protocols.transcript import Transcript, read_log
 from cakecut.result import Result
-from cakecut.runs.concluding import conclude
+from cakecut.runs.performing import perform
 
 
 def replay(
@@ -26,7 +25,10 @@ def replay(
     *,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Check every query of a log, and its result. Raises `ReplayError` at the first that differs.
+    """Check a log, and return its result. Raises `ReplayError` at the first line that fails.
+
+    The mechanism is run again, and must ask the same queries and reach the same result. If another revision
+    of it wrote the log, the result must follow from the logged answers instead. `Result.check` says which.
 
     Nothing that a log names is imported, so a user's own `mechanism` has to be passed again.
     """
@@ -37,14 +39,13 @@ def replay(
             f'{log}: the log was made by "{settings.mechanism}", which is not built in. A log is only data, '
             "so pass --mechanism path/to/file.py:function to say what to run"
         )
-    _, chosen = resolve(mechanism or settings.mechanism)
+    name, chosen = resolve(mechanism or settings.mechanism)
     axis = axis_of(transcript)
-
-    async def rerun() -> Result:
-        context = Context(Exchange(names, settings, (), Journal(transcript)), progress, owns_loop=True)
-        return conclude(await conduct(under_rules(chosen, settings, len(names)), context), context, axis)
-
-    return trio.run(rerun)
+    journal = Journal(
+        transcript, revision=installed_revision(settings) if name == settings.mechanism else None
+    )
+    context = Context(Exchange(names, settings, (), journal), progress, owns_loop=True)
+    return trio.run(perform, under_rules(chosen, settings, len(names)), context, axis)
 
 
 def axis_of(transcript: Transcript) -> Axis | None:

@@ -4,13 +4,16 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from attrs import asdict
+
 from cakecut.agents.agent import Agent
+from cakecut.mechanism.registry import installed_revision
 from cakecut.mechanism.runtime.ledger import CUT_SLACK
 from cakecut.protocols.errors import InputError
 from cakecut.protocols.journal import Journal
 from cakecut.protocols.log_writer import LogWriter
 from cakecut.protocols.messages import Eval
-from cakecut.protocols.transcript import OPENING, LoggedQuery, Transcript, is_utf16, read_log
+from cakecut.protocols.transcript import OPENING, LoggedQuery, Transcript, as_logged, is_utf16, read_log
 
 #: Changing these changes no query, and a longer time-out is the usual reason to resume.
 _MAY_CHANGE = {"timeout"}
@@ -24,7 +27,9 @@ def open_journal(wanted: Transcript, agents: Sequence[Agent], *, resume: bool) -
         if resume and _has_begun(path):
             past = read_log(path)
             _require_same_settings(past, wanted)
-            yield Journal(past, writer, _same_agents(wanted, agents))
+            yield Journal(
+                past, writer, _same_agents(wanted, agents), revision=installed_revision(wanted.settings)
+            )
             return
         writer.write("start", **wanted.header())
         writer.flush()
@@ -51,13 +56,16 @@ def _require_same_settings(past: Transcript, wanted: Transcript) -> None:
     if is_utf16(past.path):
         raise InputError(f"{past.path}: the log was saved again as UTF-16; save it as UTF-8 to resume it")
     before, now = (
-        {
-            "agents": header["agents"],
-            "slots": header["axis"],
-            **header["settings"].pop("rules"),
-            **header["settings"],
-        }
-        for header in (past.header(), wanted.header())
+        as_logged(
+            {
+                "agents": log.names,
+                "slots": log.axis,
+                **log.settings.rules,
+                **asdict(log.settings),
+                "rules": None,
+            }
+        )
+        for log in (past, wanted)
     )
     for name in before | now:
         if before.setdefault(name, None) != now.setdefault(name, None) and name not in _MAY_CHANGE:

@@ -18,9 +18,9 @@ from cakecut.inputs.loading import Input, load
 from cakecut.inputs.mechanisms import names_a_file, resolve, under_rules
 from cakecut.inputs.options import RUN_OPTIONS, RunOptions, combined, settings_from
 from cakecut.inputs.scenario import Scenario
-from cakecut.mechanism.conduct import conduct, first_leaf
+from cakecut.mechanism.conduct import first_leaf
 from cakecut.mechanism.panel import Mechanism
-from cakecut.mechanism.registry import Entry
+from cakecut.mechanism.registry import Entry, installed_revision
 from cakecut.mechanism.runtime.context import Context
 from cakecut.mechanism.runtime.exchange import Exchange
 from cakecut.mechanism.runtime.ledger import CUT_SLACK
@@ -30,9 +30,10 @@ from cakecut.protocols.channels import open_link
 from cakecut.protocols.errors import AgentError, InputError
 from cakecut.protocols.journal import Journal
 from cakecut.protocols.settings import DEFAULT_TOLERANCE, Settings
-from cakecut.protocols.transcript import Transcript
+from cakecut.protocols.transcript import Revision, Transcript
 from cakecut.result import Result
-from cakecut.runs.concluding import conclude, with_true_values
+from cakecut.runs.concluding import with_true_values
+from cakecut.runs.performing import perform
 from cakecut.runs.resuming import open_journal
 
 Watcher = Callable[[Progress], None]
@@ -57,7 +58,7 @@ def run(
     plan = _plan(load(agents, allow_commands=allow_commands), options, allow_commands)
     time = Time(virtual=plan.simulated)
     with plan.journal(log, resume) as journal:
-        return trio.run(_perform, plan, journal, time, progress, True, clock=time.clock)
+        return trio.run(_run_with_agents, plan, journal, time, progress, True, clock=time.clock)
 
 
 async def run_async(
@@ -72,7 +73,7 @@ async def run_async(
     """`run`, inside a trio program and on that program's clock. Cancelling it leaves no task or process."""
     plan = _plan(load(agents, allow_commands=allow_commands), options, allow_commands)
     with plan.journal(log, resume) as journal:
-        return await _perform(plan, journal, Time(virtual=False), progress, False)
+        return await _run_with_agents(plan, journal, Time(virtual=False), progress, False)
 
 
 @frozen
@@ -97,9 +98,9 @@ class _Plan:
                 raise InputError("--resume needs --log, the transcript to carry on from")
             return nullcontext(Journal())
         axis = None if self.scenario.axis is None else self.scenario.axis.to_json()
-        return open_journal(
-            Transcript(Path(log), self.names, self.settings, axis), self.agents, resume=resume
-        )
+        revision = installed_revision(self.settings) or Revision()
+        wanted = Transcript(Path(log), self.names, self.settings, axis, revision)
+        return open_journal(wanted, self.agents, resume=resume)
 
 
 def _plan(scenario: Scenario, given: RunOptions, allow_commands: bool) -> _Plan:
@@ -155,7 +156,7 @@ def _tolerance_for(agents: Sequence[Agent]) -> float:
     return DEFAULT_TOLERANCE if needed <= DEFAULT_TOLERANCE else 10.0 ** math.ceil(math.log10(needed))
 
 
-async def _perform(
+async def _run_with_agents(
     plan: _Plan, journal: Journal, time: Time, progress: Watcher | None, owns_loop: bool
 ) -> Result:
     ours, theirs = zip(*(open_link() for _ in plan.agents), strict=True)
@@ -169,7 +170,7 @@ async def _perform(
                 for agent, link in zip(plan.agents, theirs, strict=True):
                     nursery.start_soon(serve, agent, link, host)
                 try:
-                    result = conclude(await conduct(plan.mechanism, context), context, plan.scenario.axis)
+                    result = await perform(plan.mechanism, context, plan.scenario.axis)
                 except AgentError as fault:
                     raise AgentError(
                         fault.agent, fault.problem + await host.last_words(fault.agent)

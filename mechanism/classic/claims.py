@@ -12,7 +12,7 @@ from cakecut.mechanism.panel import Oracle, Panel
 #: As a share of an agent's whole value.
 TIE = 1e-13
 #: Marks tie within this many floats, and no more: a needle can hold much of a share in a few hundred.
-_TIED_FLOATS = 4
+TIED_FLOATS = 4
 
 
 async def claimants(panel: Panel) -> dict[Oracle, float]:
@@ -23,7 +23,7 @@ async def claimants(panel: Panel) -> dict[Oracle, float]:
 def leftmost(marks: Mapping[Oracle, float], count: int = 1) -> tuple[list[Oracle], float]:
     """The `count` agents whose marks are leftmost, in their given order, and the last of those marks."""
     point = sorted(marks.values())[count - 1]
-    blur = _TIED_FLOATS * math.ulp(point)
+    blur = TIED_FLOATS * math.ulp(point)
     ahead = [agent for agent, mark in marks.items() if mark < point - blur]
     tied = [agent for agent, mark in marks.items() if point - blur <= mark <= point + blur]
     chosen = set((ahead + tied)[:count])

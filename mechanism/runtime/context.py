@@ -55,10 +55,9 @@ class Context:
         self._announce()
 
     def start_over(self) -> None:
-        """Run the mechanism again without the faulty agents, and without paying twice for an answer."""
+        """Run the mechanism from its start, without the faulty agents or paying twice for an answer."""
         self._paid_before = dict(self.exchange.answers)
         self._gap = None, None
-        self.exchange.failure = None
         self.deliberation.start_over()
 
     def _announce(self) -> None:

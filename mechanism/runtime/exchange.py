@@ -16,7 +16,7 @@ from cakecut.mechanism.runtime.tally import Tally
 from cakecut.protocols.channels import MechanismEnd
 from cakecut.protocols.errors import AgentError, CakecutError, RunError
 from cakecut.protocols.journal import Journal
-from cakecut.protocols.messages import Answer, Eval, NoAnswer, Query, Reply, Request
+from cakecut.protocols.messages import Answer, Eval, NoAnswer, Query, Reply, Request, clipped
 from cakecut.protocols.settings import Settings
 
 #: An agent's place in the run, and what it is asked.
@@ -41,8 +41,9 @@ class Exchange:
         self.ledgers = [Ledger(settings.tolerance, len(names)) for _ in names]
         #: What each faulty agent did, in the order in which they were found.
         self.faults: dict[int, str] = {}
-        #: Kept only if the mechanism may have to start over without a faulty agent.
+        #: Kept only while the mechanism may have to start over: without a faulty agent, or after a revision.
         self.answers: dict[Question, Answer] = {}
+        self.keeps_answers = settings.drop_faulty
         #: Kept so that a mechanism which swallows an error cannot carry on as if there were none.
         self.failure: CakecutError | None = None
         self.simulated_seconds = 0.0 if simulated else None
@@ -101,7 +102,7 @@ class Exchange:
         self._round += 1
         self._count(answered, phase, audit)
         answers = self._check(answered, first_seq)
-        if self.settings.drop_faulty:
+        if self.keeps_answers:
             self.answers.update(zip((asked[:2] for asked in answered), answers, strict=True))
         self._raise_fault(known)
         return answers
@@ -232,8 +233,7 @@ class Exchange:
     def _check(self, answered: list[tuple[int, Query, Answer]], first_seq: int) -> list[Answer]:
         answers = []
         for seq, (agent, query, answer) in enumerate(answered, first_seq):
-            if answer is not None:
-                answer = max(0.0, answer) if type(query) is Eval else min(1.0, max(query.a, answer))
+            answer = clipped(query, answer)
             answers.append(answer)
             try:
                 self.ledgers[agent].enter(seq, query, answer)

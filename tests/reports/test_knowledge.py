@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cakecut.agents.valuations import PiecewiseConstant
-from cakecut.reports.knowledge import Knowledge, Statement
+from cakecut.evidence.knowledge import Knowledge, Statement
 
 POINTS = [k / 8 for k in range(9)]
 SLACK = 1e-9

@@ -100,8 +100,8 @@ def test_replay_never_runs_what_a_log_names(log, tmp_path):
 
 
 def test_a_later_format_is_refused(log):
-    with pytest.raises(InputError, match="format is 2"):
-        cakecut.replay(rewritten(log, lambda events: events[0].update(format=2)))
+    with pytest.raises(InputError, match="format is 3"):
+        cakecut.replay(rewritten(log, lambda events: events[0].update(format=3)))
 
 
 @pytest.mark.parametrize("mechanism", ["discretize", "quantiles", "adaptive"])
@@ -156,9 +156,10 @@ def mutated(data, dice):
     + [{"min_share": "proportional"}, {"objective": "egalitarian"}],
     ids=str,
 )
-def test_a_mutated_log_gives_a_clear_error_or_the_right_answer(options, tmp_path):
+@pytest.mark.parametrize("revision", [b'"revision":', b'"revision":9'], ids=["rerun", "evidence"])
+def test_a_mutated_log_gives_a_clear_error_or_the_right_answer(options, revision, tmp_path):
     truth = cakecut.run(TRIO, epsilon=0.4, log=tmp_path / "log", **options)
-    original, refused = (tmp_path / "log").read_bytes(), 0
+    original, refused = (tmp_path / "log").read_bytes().replace(b'"revision":', revision, 1), 0
     for seed in range(120):
         (tmp_path / "mutant").write_bytes(mutated(original, random.Random(seed)))
         try:

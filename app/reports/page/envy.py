@@ -7,9 +7,9 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
+from cakecut.evidence.differences import Floats
 from cakecut.formatting.numbers import counted
 from cakecut.protocols.settings import DEFAULT_TOLERANCE
-from cakecut.reports.differences import Floats
 from cakecut.reports.evidence import Evidence
 
 Grounds: TypeAlias = Literal["valuation", "audit", "answers", "none"]

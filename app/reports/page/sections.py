@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from cakecut.evidence.history import History
 from cakecut.formatting.numbers import worth, worth_between
 from cakecut.formatting.text import visible
 from cakecut.mechanism.registry import MECHANISMS
 from cakecut.protocols.settings import DEFAULT_TOLERANCE
 from cakecut.reports import axis_marks
 from cakecut.reports.evidence import Evidence
-from cakecut.reports.history import History
 from cakecut.reports.page.envy import Envy, Verdict, View
 from cakecut.reports.palette import colour, ink
 from cakecut.reports.profiles import Profile, caption, drawn

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cakecut.evidence.differences import Floats
+from cakecut.evidence.history import History
+from cakecut.evidence.knowledge import Knowledge
 from cakecut.formatting.numbers import number
 from cakecut.formatting.text import visible
-from cakecut.reports.differences import Floats
 from cakecut.reports.evidence import Evidence
-from cakecut.reports.history import History
-from cakecut.reports.knowledge import Knowledge
 from cakecut.reports.palette import colour
 from cakecut.reports.profiles import HEADROOM, drawn
 from cakecut.reports.stretches import stretches

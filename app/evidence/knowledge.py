@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from attrs import frozen
 
-from cakecut.reports.differences import Differences, Floats
+from cakecut.evidence.differences import Differences, Floats
 
 
 class Statement(NamedTuple):
@@ -39,7 +39,7 @@ class Knowledge:
     @classmethod
     def of(cls, statements: list[Statement]) -> "Knowledge":
         """What follows from one agent's answers, which are in the order of their steps, from 1."""
-        fixed, any_loose = _fixed_points(statements)
+        fixed, any_loose = fixed_points(statements)
         exact = np.array([(said.step, said.b, said.worth) for said in fixed], dtype=float)
         if not any_loose:
             return cls(exact, exact, None)
@@ -75,7 +75,7 @@ class Knowledge:
         return (max(least, most) if most <= 2 * least else least) or 1.0
 
 
-def _fixed_points(statements: list[Statement]) -> tuple[list[Statement], bool]:
+def fixed_points(statements: list[Statement]) -> tuple[list[Statement], bool]:
     """Each F(p) that a chain from 0 fixes, as a statement about 0 to p; and whether any answer was loose."""
     levels = {0.0: 0.0}
     fixed = [Statement(0, 0.0, 0.0, 0.0)]

@@ -8,12 +8,12 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
+from cakecut.evidence.knowledge import Knowledge, Statement
 from cakecut.files import PathLike
 from cakecut.protocols.errors import InputError
-from cakecut.protocols.messages import Eval
+from cakecut.protocols.messages import Eval, clipped
 from cakecut.protocols.settings import Settings
 from cakecut.protocols.transcript import read_log
-from cakecut.reports.knowledge import Knowledge, Statement
 
 #: A query is about the cake from `a` to `b`. A refused cut has `b` = 1: all that was left fell short.
 _QUERY = np.dtype(
@@ -39,7 +39,7 @@ class History:
         phases: dict[str, int] = {}
         packed = array("d")
         for logged in transcript.queries():
-            query, answer = logged.query, logged.answer
+            query, answer = logged.query, clipped(logged.query, logged.answer)
             if logged.agent not in agents:
                 raise InputError(
                     f"{log}: query {logged.seq} is put to an agent that the header does not name"
@@ -54,6 +54,10 @@ class History:
 
     def knowledge(self, agents: int) -> Iterator[Knowledge]:
         """What the answers of each agent prove."""
+        return map(Knowledge.of, self.statements(agents))
+
+    def statements(self, agents: int) -> Iterator[list[Statement]]:
+        """The answers of each agent."""
         asked = self.queries
         # A faulty agent's last answer may describe no stretch of the cake at all.
         meaningful = (
@@ -63,4 +67,4 @@ class History:
         order = np.argsort(owners, kind="stable")
         for own in np.split(order, np.searchsorted(owners[order], np.arange(1, agents + 1)))[:-1]:
             columns = (asked[name][own].tolist() for name in ("a", "b", "worth", "refused"))
-            yield Knowledge.of(list(map(Statement, (own + 1).tolist(), *columns)))
+            yield list(map(Statement, (own + 1).tolist(), *columns))

@@ -1,0 +1,1 @@
+"""What the answers in a log prove, whatever mechanism asked for them."""

@@ -1,0 +1,195 @@
+"""Whether a result follows from the agents' answers. Nothing here knows how a mechanism searches.
+
+A claim passes only if it holds of every valuation that fits the answers, so one that is merely possible
+fails. The exception is a bound that cannot be settled in time, of which the caller is told.
+"""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+from attrs import evolve
+
+from cakecut.evidence.testimony import Testimony
+from cakecut.mechanism.evidence.bounds import Verdict, check_bounds
+from cakecut.mechanism.goal import Goal
+from cakecut.mechanism.precision import is_within
+from cakecut.mechanism.registry import MECHANISMS
+from cakecut.mechanism.rules.envy_free import EnvyFree
+from cakecut.mechanism.rules.min_share import MinShare
+from cakecut.mechanism.rules.rule import Appraisal
+from cakecut.mechanism.runtime.ledger import CUT_SLACK
+from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE, Budget, is_proven
+from cakecut.protocols.settings import Rules, Settings, is_number
+from cakecut.result import ROUGHLY, Result
+
+_NUMBER = r"(\d+(?:\.\d+)?(?:e[+-]\d+)?)"
+_SHARE = re.compile(rf"a share of at least {_NUMBER} each")
+_ENVY = re.compile(r"envy at most 1/([1-9]\d{0,5})")
+_NEAR_BEST = re.compile(
+    rf"(?:(\w+) )?within (a factor of )?{_NUMBER} of the (optimum|best under these rules)"
+)
+#: A guarantee prints epsilon to six digits.
+_PRINTED = 1e-5
+
+
+class Claims:
+    """What a result of a built-in mechanism claims. `testimonies` has an entry for each of its agents."""
+
+    def __init__(self, result: Result, testimonies: Sequence[Testimony], settings: Settings) -> None:
+        if not MECHANISMS[settings.mechanism].connected:
+            settings = evolve(settings, rules=Rules(**{**settings.rules, "pieces": "any"}))
+        self._result, self._settings, self._goal = result, settings, Goal.of(settings.rules)
+        self._places = [place for place, share in enumerate(result.agents) if share.dropped is None]
+        self._shares = [result.agents[place] for place in self._places]
+        self._testimonies = [testimonies[place] for place in self._places]
+        self._totals = [own.total for own in self._testimonies]
+        self._holdings = [share.pieces for share in self._shares]
+        self._seen_by = cache(lambda judge: self._testimonies[judge].worth(self._holdings))
+        self._score = self._goal.objective.score([share.value for share in self._shares], self._totals)
+        field = self._goal.objective.field
+        self._bound = result.upper_bound if field is None else result.details.get(f"{field}_bound")
+
+    def unfounded(self) -> Iterator[str]:
+        """A sentence for each claim that does not follow, taking the bounds on trust. Stop at the first."""
+        result = self._result
+        yield from self._unfounded_values()
+        yield from self._unfounded_cross_values()
+        yield from self._unfounded_score()
+        claims_something = result.guarantee or result.upper_bound is not None or self._bound is not None
+        if math.inf in self._totals and claims_something:
+            silent = self._shares[self._totals.index(math.inf)].name
+            yield f'the result has a bound or a guarantee, but "{silent}" never said what the cake is worth'
+        for breach in self._goal.breaches(self._appraisal):
+            yield f"the division breaks the rules: {breach}"
+        if result.guarantee is not None:
+            promised = result.guarantee.removesuffix(f", {ROUGHLY}")
+            if self._settings.is_rough and promised == result.guarantee:
+                yield f'result.guarantee lacks "{ROUGHLY}", which a wide --tolerance calls for'
+            for part in promised.split(", "):
+                for reason in self._against(part):
+                    yield f"result.guarantee says {part!r:.80}, but {reason}"
+
+    def verdict_on_bounds(self, budget: Budget) -> Verdict:
+        valuing = [own for own in self._testimonies if own.total > 0]
+        roundings = [own.rounding for own in valuing]
+
+        def eased(bound: float | None, rounding: float) -> float | None:
+            return None if bound is None else bound * (1 + 2 * PROOF_TOLERANCE) + rounding
+
+        return check_bounds(
+            [own.staircase for own in valuing],
+            self._settings,
+            len(self._shares),
+            eased(self._result.upper_bound, math.fsum(roundings)),
+            eased(self._bound if self._goal.objective.takes_lowest else None, max(roundings, default=0.0)),
+            budget,
+        )
+
+    def _unfounded_values(self) -> Iterator[str]:
+        for share in self._result.agents:
+            if share.dropped is not None and (share.pieces or share.value):
+                yield f'"{share.name}" was dropped, but the result gives it something'
+        for agent, (share, own) in enumerate(zip(self._shares, self._testimonies, strict=True)):
+            if found := self._mismatch(share.value, own.worth([share.pieces])[0], agent, agent):
+                yield f'the value of "{share.name}" is {share.value!r} in the log, but {found}'
+
+    def _unfounded_cross_values(self) -> Iterator[str]:
+        ours = {place: agent for agent, place in enumerate(self._places)}
+        for row, values in enumerate(self._result.cross_values or ()):
+            for column, value in enumerate(values):
+                if row in ours and column in ours:
+                    judge, owner = ours[row], ours[column]
+                    found = self._mismatch(value, self._seen_by(judge)[owner], judge, owner)
+                else:
+                    found = "one of the two agents was dropped" if value else None
+                if found:
+                    yield f"result.cross_values[{row}][{column}] is {value!r} in the log, but {found}"
+
+    def _mismatch(self, value: float, worth: tuple[float, float], judge: int, owner: int) -> str | None:
+        (least, most), rounding = worth, self._testimonies[judge].rounding * len(self._holdings[owner])
+        if most - rounding <= value <= least + rounding:
+            return None
+        figure = f"{least!r}" if most - least <= rounding else f"anything from {least!r} to {most!r}"
+        return f"the answers make those pieces worth {figure}"
+
+    def _unfounded_score(self) -> Iterator[str]:
+        result, field = self._result, self._goal.objective.field
+        if field is not None:
+            logged = result.details.get(field)
+            if (
+                logged is None
+                or not is_number(logged)
+                or not math.isclose(logged, self._score, rel_tol=1e-12)
+            ):
+                yield f"result.{field} is {logged!r:.80} in the log, but the values give {self._score!r}"
+            if self._bound is None or not is_number(self._bound) or self._bound < self._score:
+                yield f"result.{field}_bound is {self._bound!r:.80}, but the division reaches {self._score!r}"
+        proven = self._bound is not None and is_proven(self._score, self._bound)
+        if result.optimal != (proven and not self._settings.is_rough):
+            yield f"result.optimal is {result.optimal} in the log, but {self._gap}"
+
+    def _against(self, promise: str) -> Iterator[str]:
+        """What speaks against one part of the guarantee."""
+        if promise in (rule.guarantee for rule in self._goal.rules):
+            return
+        division = self._appraisal
+        if promise == "proportional":
+            yield from MinShare(promise).breaches(division)
+        elif (share := _SHARE.fullmatch(promise)) and float(share[1]) <= 1:
+            yield from MinShare(float(share[1])).breaches(division)
+        elif promise == "envy-free":
+            yield from _as_possible(EnvyFree(True).breaches(division))
+        elif envy := _ENVY.fullmatch(promise):
+            lenient = evolve(division, rounding=division.rounding + 1 / int(envy[1]))
+            yield from _as_possible(EnvyFree(True).breaches(lenient))
+        elif near := _NEAR_BEST.fullmatch(promise):
+            yield from self._against_nearness(near[1], bool(near[2]), float(near[3]), near[4] == "optimum")
+        else:
+            yield "that is no guarantee that this cakecut can check"
+
+    def _against_nearness(
+        self, subject: str | None, is_factor: bool, figure: float, unruled: bool
+    ) -> Iterator[str]:
+        settings, objective = self._settings, self._goal.objective
+        terms = self._goal.terms(len(self._shares), settings.slot_edges)
+        if settings.multiplicative:
+            asked, allowed = 1 + settings.epsilon, settings.epsilon * self._score
+        else:
+            sharing = sum(total > 0 for total in self._totals) if objective.takes_lowest else 1
+            asked = allowed = settings.epsilon / max(1, sharing)
+        if subject != objective.field or (
+            unruled
+            and terms != Goal.of(Rules(pieces=settings.rules.pieces)).terms(terms.agents, terms.slot_edges)
+        ):
+            yield "the run had another objective or other rules"
+        elif is_factor != settings.multiplicative or not math.isclose(figure, asked, rel_tol=_PRINTED):
+            yield "the run had another epsilon"
+        elif self._bound is None or not is_within(allowed, self._score, self._bound):
+            yield self._gap
+
+    @property
+    def _gap(self) -> str:
+        return f"the division reaches {self._score!r}, and the bound is {self._bound!r}"
+
+    @property
+    def _appraisal(self) -> Appraisal:
+        """Each agent's own pieces at their value, and the others' at the most that they may be worth."""
+        settings, shares = self._settings, self._shares
+        # A piece that is left over after a rough cut by each of the others bears all their roundings.
+        cuts = len(shares) if settings.is_rough else 1
+        return Appraisal(
+            names=[share.name for share in shares],
+            pieces=self._holdings,
+            totals=self._totals,
+            worth=lambda judge, owner: (
+                shares[owner].value if judge == owner else self._seen_by(judge)[owner][1]
+            ),
+            rounding=cuts * CUT_SLACK * settings.tolerance,
+            slot_edges=settings.slot_edges,
+        )
+
+
+def _as_possible(breaches: Iterator[str]) -> Iterator[str]:
+    return (f"the answers allow that {breach}" for breach in breaches)

@@ -1,0 +1,1 @@
+"""Checks of a logged claim that take a solver."""

@@ -1,0 +1,33 @@
+import pytest
+from attrs import evolve
+
+from cakecut.mechanism.registry import MECHANISMS
+
+#: Constants whose values shape the queries, each with another value.
+RETUNED = {
+    "cakecut.mechanism.adaptive.inquiry._URGENT_SHARE_PRICED": 0.51,
+    "cakecut.mechanism.adaptive.inquiry._URGENT_SHARE": 0.6,
+    "cakecut.mechanism.fair.outlook._FOCUS": 0.5,
+    "cakecut.mechanism.quantiles._STAGGER": 0.6,
+}
+
+
+@pytest.fixture
+def retune(monkeypatch):
+    def change():
+        for constant, value in RETUNED.items():
+            monkeypatch.setattr(constant, value)
+
+    return change
+
+
+@pytest.fixture
+def revise(monkeypatch, retune):
+    """Call it to become a later release: tuned otherwise, with every revision raised."""
+
+    def change():
+        retune()
+        for name, entry in MECHANISMS.items():
+            monkeypatch.setitem(MECHANISMS, name, evolve(entry, revision=entry.revision + 1))
+
+    return change
