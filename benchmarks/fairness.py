@@ -1,67 +1,84 @@
-"""What the fairness rules reach on the benchmark tables, and how much of it is proven.
+"""What the fairness rules reach on each family of tables, and how much of it is proven.
 
-    python benchmarks/fairness.py
+    python benchmarks/fairness.py [SECTION ...] [--seconds LIMIT]
 
-Targets: with 8 agents, `--min-share proportional` is within 0.1% of the best such division; with 50
-agents and a time limit of 10 s it beats `even-paz`; up to 16 agents the egalitarian optimum is proven.
+Each division is checked by `cakecut.verify`. All sections together take about four minutes.
 """
 
-import sys
+import argparse
+import time
+from typing import Any, NamedTuple
 
-from rows import ABSENT, Row, rows
+from rows import Case, cases, provenance
 
 import cakecut
 
-SECONDS = 10
+FLOOR, EGALITARIAN = {"min_share": "proportional"}, {"objective": "egalitarian"}
 
 
-def table_of(row: Row) -> dict[str, list[float]]:
-    return {f"a{agent}": values for agent, values in enumerate(row.table().tolist())}
+class Target(NamedTuple):
+    rules: dict[str, Any]
+    agents: int
+    #: The widest proven gap that meets it; 0 asks for a proof of the optimum.
+    gap: float
 
 
-def verdict(met: bool) -> str:
-    return "met" if met else "MISSED"
+SECTIONS = {
+    "floor-8": Target(FLOOR, 8, 0.0),
+    "floor-50": Target(FLOOR, 50, 0.002),
+    "floor-300": Target(FLOOR, 300, 0.01),
+    "egalitarian-14": Target(EGALITARIAN, 14, 0.0),
+    "egalitarian-50": Target(EGALITARIAN, 50, 0.01),
+    "egalitarian-300": Target(EGALITARIAN, 300, 0.03),
+}
 
 
-def proportional(row: Row) -> str:
-    table = table_of(row)
-    baseline = cakecut.run(table, mechanism="even-paz").welfare
-    result = cakecut.solve(table, min_share="proportional", time_limit=SECONDS)
-    assert result.upper_bound is not None
-    gap = 1 - result.welfare / result.upper_bound
-    holds = min(share.value for share in result.agents) >= 1 / row.agents - 1e-13
-    target, met = (
-        ("gap <= 0.1%", gap <= 0.001) if row.agents <= 8 else ("beats even-paz", result.welfare > baseline)
-    )
-    figures = "".join(f"{value:10.4f}" for value in (baseline, result.welfare, result.upper_bound))
-    return f"{row!s:<16}{figures}{gap:8.2%}{row.best_known:10.4f}  {target}: {verdict(met and holds)}"
+def measure(case: Case, target: Target, seconds: float) -> str:
+    table = case.table()
+    started = time.perf_counter()
+    result = cakecut.solve(table, time_limit=seconds, **target.rules)
+    elapsed = time.perf_counter() - started
+    cakecut.verify(result, table, **target.rules)
+
+    even_paz = cakecut.run(table, mechanism="even-paz")
+    if target.rules == EGALITARIAN:
+        baseline = min(share.value for share in even_paz.agents)
+        reached, bound = result.details["minimum"], result.details["minimum_bound"]
+    else:
+        baseline, reached, bound = even_paz.welfare, result.welfare, result.upper_bound
+    gap = 1 - reached / bound
+    figures = "".join(f"{figure:11.6f}" for figure in (baseline, reached, bound))
+    proof = "proven" if result.optimal else f"{gap:.3%}"
+    verdict = "met" if result.optimal or gap <= target.gap else "MISSED"
+    return f"  {case!s:<18}{figures}{proof:>9}{elapsed:9.2f}  {verdict}"
 
 
-def egalitarian(row: Row) -> str:
-    table = table_of(row)
-    baseline = min(share.value for share in cakecut.run(table, mechanism="even-paz").agents)
-    result = cakecut.solve(table, objective="egalitarian", time_limit=SECONDS)
-    minimum, bound = result.details["minimum"], result.details["minimum_bound"]
-    target, met = ("proven", result.optimal) if row.agents <= 16 else ("beats even-paz", minimum > baseline)
-    figures = "".join(f"{value:10.5f}" for value in (baseline, minimum, bound))
-    return f"{row!s:<16}{figures}{1 - minimum / bound:8.2%}{result.welfare:10.4f}  {target}: {verdict(met)}"
+def report(target: Target, seconds: float) -> None:
+    subject = "Lowest value under --objective egalitarian"
+    if target.rules == FLOOR:
+        subject = "Welfare under --min-share proportional"
+    aim = f"within a proven {target.gap:.1%}" if target.gap else "proven optimal"
+    print(f"\n{subject}, {target.agents} agents, {seconds:g} s. Target: {aim}.")
+    print(f"{'':<20}{'even-paz':>11}{'cakecut':>11}{'bound':>11}{'gap':>9}{'seconds':>9}")
+    tables = cases(target.agents)
+    # Compile and load the kernels before any clock starts.
+    cakecut.solve(tables[-1].table(), time_limit=min(seconds, 2), **target.rules)
+    for case in tables:
+        print(measure(case, target, seconds), flush=True)
 
 
 def main() -> None:
-    if not rows():
-        sys.exit(ABSENT)
-    # Compile the kernels, which a fresh install does once, before any clock starts.
-    warm_up = table_of(next(row for row in rows() if row.agents == 20))
-    cakecut.solve(warm_up, min_share="proportional", time_limit=SECONDS)
-
-    for title, measure, last, sizes in [
-        ("welfare under --min-share proportional", proportional, "no floor", (8, 50)),
-        ("minimum under --objective egalitarian", egalitarian, "welfare", (14, 50)),
-    ]:
-        print(f"\n{title}\n{'':<16}{'even-paz':>10}{'cakecut':>10}{'bound':>10}{'gap':>8}{last:>10}  target")
-        for row in rows():
-            if row.agents in sizes:
-                print(measure(row), flush=True)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("section", nargs="*", help=f"any of {', '.join(SECTIONS)}, or a word of one")
+    parser.add_argument("--seconds", type=float, default=10.0, help="the time limit; the targets are for 10")
+    arguments = parser.parse_args()
+    named = {name: {name, *name.split("-")} for name in SECTIONS}
+    if unknown := set(arguments.section).difference(*named.values()):
+        parser.error(f"unknown section {', '.join(sorted(unknown))}")
+    print(provenance())
+    for name, target in SECTIONS.items():
+        if not arguments.section or named[name].intersection(arguments.section):
+            report(target, arguments.seconds)
 
 
 if __name__ == "__main__":

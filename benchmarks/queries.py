@@ -4,14 +4,14 @@ import time
 from collections.abc import Sequence
 from statistics import geometric_mean
 
-from rows import ABSENT, Row, rows
+from rows import Case, cases, provenance
 
 import cakecut
 from cakecut import Agent, PiecewiseConstant, Result
 
 
-def agents_of(row: Row) -> list[Agent]:
-    return [Agent(f"a{place}", PiecewiseConstant(values)) for place, values in enumerate(row.table())]
+def agents_of(case: Case) -> list[Agent]:
+    return [Agent(f"a{place}", PiecewiseConstant(values)) for place, values in enumerate(case.table())]
 
 
 def against(target: str, met: bool) -> str:
@@ -26,19 +26,19 @@ def paid(result: Result) -> int:
     return result.queries.total + result.queries.audit
 
 
-def savings(tables: Sequence[Row]) -> None:
+def savings(tables: Sequence[Case]) -> None:
     print("Queries at 8 agents, epsilon 0.01")
     ratios = []
-    for row in tables:
+    for case in tables:
         paper, quantiles, ours = (
-            cakecut.run(agents_of(row), mechanism=name, epsilon=0.01)
+            cakecut.run(agents_of(case), mechanism=name, epsilon=0.01)
             for name in ("discretize", "quantiles", "adaptive")
         )
-        if not ours.guarantee or ours.welfare < row.best_known - 0.01:
-            raise RuntimeError(f"{row}: adaptive is not within epsilon")
+        if not ours.guarantee or not case.reaches(ours.welfare + 0.01):
+            raise RuntimeError(f"{case}: adaptive is not within epsilon")
         ratios.append(paid(paper) / paid(ours))
         rounds = paper.queries.rounds / ours.queries.rounds
-        print(f"  {row}: {cost(paper)}; {cost(quantiles)}; {cost(ours)}")
+        print(f"  {case}: {cost(paper)}; {cost(quantiles)}; {cost(ours)}")
         print(f"    {ratios[-1]:.1f} times fewer queries; {rounds:.0f} times fewer rounds", end=" ")
         print(against("10", rounds >= 10))
     mean = geometric_mean(ratios)
@@ -84,12 +84,9 @@ def speed(populations: dict[str, list[Agent]]) -> None:
 
 def main() -> None:
     families = ("peaks", "windows")
-    large = {f"population {family}": cakecut.population(family, 50, 1) for family in families}
-    large |= {str(row): agents_of(row) for row in rows() if row.agents == 50 and row.family in families}
-    if rows():
-        savings([row for row in rows() if row.agents == 8])
-    else:
-        print(f"Skipped the savings at 8 agents: {ABSENT}")
+    large = {str(case): agents_of(case) for case in cases(50) if case.family in families}
+    print(provenance())
+    savings(cases(8))
     worst_case()
     speed(large)
 

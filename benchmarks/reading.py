@@ -36,7 +36,8 @@ def best_seconds(*readers: Callable[[], object]) -> list[float]:
     return best
 
 
-def main() -> None:
+def forms() -> list[tuple[str, str, str, NDArray[np.float64]]]:
+    """Each form's title, its text, the same numbers as a clean CSV, and the values that it holds."""
     whole = np.random.default_rng(1).integers(0, 10_000, (AGENTS, SLOTS)).astype(float)
     decimals = whole / 100
     names = [f"agent {number}" for number in range(AGENTS)]
@@ -48,16 +49,19 @@ def main() -> None:
     in_rows = as_csv("agent", times, names, decimals)
     european = "A title\n\n" + dated.replace(",", ";").replace(".", ",")
     # loadtxt cannot read every form, so its file is always the clean one.
-    cases = [
+    return [
         ("whole numbers", plain, plain, whole),
         ("decimals, dated slots", dated, dated, decimals),
         ("agents in rows", in_rows, in_rows, decimals),
         ("title, semicolons, decimal commas, CRLF", european.replace("\n", "\r\n"), dated, decimals),
     ]
+
+
+def main() -> None:
     print(f"{AGENTS:,} agents by {SLOTS:,} slots; CPU seconds, best of {REPEATS}")
     with tempfile.TemporaryDirectory() as folder:
         saved, clean = Path(folder, "saved.csv"), Path(folder, "clean.csv")
-        for title, text, clean_text, values in cases:
+        for title, text, clean_text, values in forms():
             saved.write_bytes(text.encode())
             clean.write_bytes(clean_text.encode())
             if not np.array_equal(read_table(saved).values, values):

@@ -1,59 +1,30 @@
 """The cost of the oracle model itself, beside baselines: runtime.py [memory|local|outside|start-up]"""
 
-import os
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable
-from itertools import product
-from pathlib import Path
+from functools import partial
 
 import trio
+from workloads import (
+    LOCAL_RUNS,
+    LONG_RUNS,
+    PROGRAMS,
+    PYTHON,
+    README_RUN,
+    footprint,
+    local_rate,
+    outside_rates,
+    python_seconds,
+)
 
-import cakecut
 from cakecut.protocols.channels import AgentEnd, open_link
 from cakecut.protocols.messages import Eval, Reply, Request
 from cakecut.protocols.wire import encode_request
 
-SCENARIOS = Path(__file__).resolve().parents[1] / "scenarios"
-PYTHON = (sys.executable, "-S")
 ECHO = (*PYTHON, "-c", "import sys\nfor line in sys.stdin: sys.stdout.write(line); sys.stdout.flush()")
-AGENT = (*PYTHON, str(SCENARIOS / "python_agent.py"))
-LEAN_AGENT = (
-    *PYTHON,
-    "-c",
-    """
-import sys
-for line in sys.stdin:  # a uniform agent that knows where in a request its fields stand
-    fields = line.replace(":", ",").rstrip("}\\n").split(",")
-    a, second = float(fields[8]), float(fields[10])
-    answer = second - a if fields[5] == '"eval"' else a + second if a + second <= 1 else "null"
-    sys.stdout.write(f'{{"jsonrpc":"2.0","id":{fields[3]},"result":{answer}}}\\n')
-    sys.stdout.flush()
-""",
-)
 REPEATS = 5
-
-
-def seconds(work: Callable[[], object]) -> float:
-    started = time.perf_counter()
-    work()
-    return time.perf_counter() - started
-
-
-def rate_of_run(agents: object, **options: object) -> tuple[float, int]:
-    """Queries a second, with the log on, from the first round to the last; and how many there were."""
-    marks: list[tuple[float, int]] = []
-
-    def mark(progress: cakecut.Progress) -> None:
-        if not marks or marks[-1][1] < progress.queries:
-            marks[1:] = [(time.perf_counter(), progress.queries)]
-
-    with tempfile.TemporaryDirectory() as folder:
-        result = cakecut.run(agents, log=Path(folder, "log"), progress=mark, **options)
-    (start, first), (end, last) = marks
-    return (last - first) / (end - start), result.queries.total
 
 
 async def channel_echo(agents: int, rounds: int) -> float:
@@ -115,38 +86,20 @@ def versus(
 
 
 def throughput() -> None:
-    algorithm_1 = {"mechanism": "discretize", "solver": "local-ratio"}
-    ten, thousand = cakecut.population("peaks", 10, seed=1), cakecut.population("peaks", 1000, seed=1)
-    versus(
-        "10 local agents, discretize",
-        lambda: rate_of_run(ten, epsilon=0.005, **algorithm_1),
-        lambda: trio.run(channel_echo, 10, 5000),
-        "target at least 0.33",
-    )
-    versus(
-        "1,000 local agents, even-paz",
-        lambda: rate_of_run(thousand, mechanism="even-paz"),
-        lambda: trio.run(channel_echo, 1000, 20),
-        "no target",
-    )
-
-
-async def in_batches(panel: cakecut.Panel) -> cakecut.Division:
-    """Fifty queries an agent in each round, as `adaptive` and `quantiles` ask, with no solving between."""
-    for turn in range(11):
-        await panel.eval_many((oracle, 0, (11 * step + turn) / 550) for oracle in panel for step in range(50))
-    return cakecut.Division({})
+    for label, rounds, target in [
+        ("10 local agents, discretize", 5000, "target at least 0.33"),
+        ("1,000 local agents, even-paz", 20, "no target"),
+    ]:
+        count, _ = LOCAL_RUNS[label]
+        versus(label, partial(local_rate, label), partial(trio.run, channel_echo, count, rounds), target)
 
 
 def outside() -> None:
     """On few cores an agent's own work slows the run, so each program is also driven over bare pipes."""
-    programs = {"the plain-Python example": AGENT, "an agent that parses no JSON": LEAN_AGENT}
-    for label, command in programs.items():
-        fifty = {f"program-{number}": cakecut.Command(command) for number in range(50)}
+    for label, command in PROGRAMS.items():
         repeats = [
             (
-                rate_of_run(fifty, mechanism="highest-bidder", epsilon=0.2)[0],
-                rate_of_run(fifty, mechanism=in_batches)[0],
+                *outside_rates(command),
                 trio.run(pipe_trips, ECHO, 50, 500),
                 trio.run(pipe_trips, command, 50, 500),
             )
@@ -160,47 +113,23 @@ def outside() -> None:
 
 
 def start_up() -> None:
-    warm = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
-
-    def best(*command: object) -> float:
-        words = list(map(str, command))
-        return min(
-            seconds(lambda: subprocess.run(words, check=True, capture_output=True, env=warm))
-            for _ in range(REPEATS)
-        )
-
-    ours = best(Path(sys.executable).with_name("cakecut"), "run", SCENARIOS / "telescope.toml")
-    imports = best(sys.executable, "-c", "import trio, numpy, structlog")
+    ours = min(python_seconds(*README_RUN) for _ in range(REPEATS))
+    imports = min(python_seconds("-c", "import trio, numpy, structlog") for _ in range(REPEATS))
     print(
         f"README run: {ours:.3f} s; bare imports {imports:.3f} s; "
         f"ratio {ours / imports:.2f} (target at most 3)"
     )
 
 
-def peak_megabytes(statement: str) -> float:
-    script = (
-        f"import cakecut, resource; {statement}; print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
-    )
-    kilobytes = int(subprocess.check_output([sys.executable, "-c", script]))
-    return kilobytes / (2**20 if sys.platform == "darwin" else 2**10)
-
-
 def memory() -> None:
-    for mechanism, epsilon in product(("highest-bidder", "discretize"), (0.0054, 0.00054)):
-        with tempfile.TemporaryDirectory() as folder:
-            log = Path(folder, "log")
-            options = f"mechanism={mechanism!r}, solver='local-ratio', epsilon={epsilon}, log={str(log)!r}"
-            running = peak_megabytes(f"cakecut.run(cakecut.population('peaks', 10, seed=1), {options})")
-            replaying = peak_megabytes(f"cakecut.replay({str(log)!r})")
-            with log.open("rb") as lines:
-                queries = sum(1 for _ in lines) - 2
-            print(
-                f"{mechanism}, {queries:,} queries, a log of {log.stat().st_size / 2**20:.0f} MB: "
-                f"the run peaks at {running:.0f} MB, its replay at {replaying:.0f} MB"
-            )
+    for mechanism, epsilon in LONG_RUNS:
+        queries, log, running, replaying = footprint(mechanism, epsilon)
+        print(
+            f"{mechanism}, {queries:,} queries, a log of {log:.0f} MB: "
+            f"the run peaks at {running:.0f} MB, its replay at {replaying:.0f} MB"
+        )
 
 
-# Memory comes first, while this process is small: a child's peak starts from its parent's.
 SECTIONS = {"memory": memory, "local": throughput, "outside": outside, "start-up": start_up}
 
 if __name__ == "__main__":

@@ -1,0 +1,35 @@
+"""What `beside.py` needs from inside cakecut, in each place that some commit keeps it.
+
+Names are looked up when they are used, so that a move costs only the figures that need them.
+"""
+
+import math
+import pkgutil
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def solved(solver: str, values: NDArray[np.float64], seconds: float = math.inf) -> Any:
+    """A solver's solution, with `welfare`, `upper_bound` and `optimal`."""
+    budget = _first_of("engine.budget:Budget", "solvers.solution:Budget")
+    return _first_of("solvers.registry:solver_named")(solver)(values, budget(seconds))
+
+
+def price_pass(values: NDArray[np.float64]) -> tuple[Callable[[], object], int]:
+    """One pass of the price relaxation, ready to call, and the bytes of the table that it reads."""
+    table = _first_of("solvers.certified.condensing:Condensed").of(values).table
+    relaxed_bound = _first_of("solvers.certified.relaxation:relaxed_bound")
+    return lambda: relaxed_bound(table, table.cells[0]), table.cells.nbytes
+
+
+def _first_of(*locations: str) -> Any:
+    for location in locations:
+        with suppress(ModuleNotFoundError, AttributeError):
+            return pkgutil.resolve_name(f"cakecut.mechanism.{location}")
+    raise LookupError(
+        f"this commit has no {' or '.join(locations)}; add its place to benchmarks/internals.py"
+    )
