@@ -165,6 +165,8 @@ class Journal:
     def recall_result(self) -> Event:
         event = self._next
         assert event is not None
+        if event["event"] not in (*_ASKING, "result"):
+            raise self.error(f'a log has no "{event["event"]:.40}" event here')
         if event["event"] != "result":
             raise self.error(
                 f'the mechanism has finished, but the log goes on with a "{event["event"]}" event'

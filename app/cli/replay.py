@@ -8,7 +8,7 @@ import typer
 from cakecut.cli.options import flag, with_flags
 from cakecut.cli.outputs import Outputs
 from cakecut.cli.terminal import complain, progress_line
-from cakecut.protocols.transcript import read_log
+from cakecut.protocols.transcript import Transcript, read_log
 from cakecut.result import UNSETTLED, Result
 from cakecut.runs import replaying
 
@@ -29,16 +29,22 @@ def replay(
 
     Example: cakecut replay night.jsonl --report night.html
     """
-    outputs.require_possible(replaying.axis_of(read_log(log)), log)
+    transcript = read_log(log)
+    outputs.require_possible(replaying.axis_of(transcript), log)
     with progress_line() as progress:
         result = replaying.replay(log, mechanism, progress=progress)
-    complain("verified", _what_was_checked(result))
+    complain("verified", _what_was_checked(result, transcript))
     outputs.deliver(result, log, agents=None, log=log)
 
 
-def _what_was_checked(result: Result) -> str:
+def _what_was_checked(result: Result, transcript: Transcript) -> str:
     queries = result.queries.total + result.queries.audit
     if result.check == "rerun":
+        if (line := transcript.last_start()[0]) > 1:
+            return (
+                f"all {queries:,} answers fit together; the mechanism was run again from the restart at "
+                f"line {line}, and the later queries and the result match the log"
+            )
         return f"the mechanism was run again, and all {queries:,} queries and the result match the log"
     but = ", but for a bound" if UNSETTLED in result.warnings else ""
     return (

@@ -83,6 +83,9 @@ def test_the_command_says_which_check_it_made(tmp_path):
     log.write_bytes(log.read_bytes().replace(b'"revision":', b'"revision":9', 1))
     assert "its evidence was checked" in command("replay", log).stderr
     assert cakecut_json("replay", log)["check"] == "evidence"
+    log.write_bytes(b"".join(log.read_bytes().splitlines(keepends=True)[:3]))
+    cakecut.run(FOUR, mechanism="even-paz", log=log, resume=True)
+    assert "from the restart at line 4" in command("replay", log).stderr
 
 
 def test_a_users_own_mechanism_is_always_run_again(revise, tmp_path):

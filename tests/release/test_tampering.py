@@ -154,7 +154,7 @@ def test_a_changed_result_fails_both_checks(name, change, message, revise, tmp_p
         (lambda events: events.pop(-2), "result.queries"),
         (lambda events: events[9].update(round=77), "line 10"),
         (lambda events: events[9].update(agent="nobody"), "line 10: the header does not name"),
-        (lambda events: events[9].update(event="remark"), "line 10"),
+        (lambda events: events[9].update(event="remark"), 'line 10: a log has no "remark" event'),
         (lambda events: events.append(events[9]), "goes on after its result"),
         (lambda events: events.insert(9, {"event": "restart"}), "line 10: this restart names no revision"),
         (lambda events: events[0]["settings"].update(max_queries=5), "max-queries"),
