@@ -34,42 +34,23 @@ class Outcome:
     cross_values: Sequence[Sequence[float]] | None
 
 
-async def inherit(context: Context) -> None:
-    """Take in the rounds that other revisions logged, checked and counted as if they were asked now."""
-    exchange, journal = context.exchange, context.exchange.journal
-    if not journal.inherits:
-        return
-    exchange.keeps_answers |= not journal.is_evidence_only
-    outer = context.phase
-    for phase, audit, questions in journal.inherited_rounds():
-        context.phase = phase
-        with _dropping_the_faulty(context):
-            await context.ask(questions, audit=audit)
-    with _dropping_the_faulty(context):
-        exchange.settle()
-    exchange.keeps_answers, context.phase = context.settings.drop_faulty, outer
-    context.start_over()
-
-
 async def conduct(mechanism: Mechanism, context: Context) -> Outcome:
     exchange = context.exchange
     while True:
         places = [place for place in range(len(exchange.names)) if place not in exchange.faults]
         try:
-            with _dropping_the_faulty(context):
+            with dropping_the_faulty(context):
                 return await _attempt(mechanism, context, places)
         except InputError as refusal:
             if exchange.faults:
-                faults = (
-                    str(AgentError(exchange.names[place], fault)) for place, fault in exchange.faults.items()
-                )
+                faults = (str(AgentError(exchange.names[at], fault)) for at, fault in exchange.faults.items())
                 raise RunError(f"{refusal}, after dropping {'; '.join(faults)}") from None
             raise
         context.start_over()
 
 
 @contextmanager
-def _dropping_the_faulty(context: Context) -> Iterator[None]:
+def dropping_the_faulty(context: Context) -> Iterator[None]:
     """An agent's fault ends the block quietly, if the run can go on without that agent."""
     exchange = context.exchange
     try:
@@ -113,10 +94,8 @@ async def _attempt(mechanism: Mechanism, context: Context, places: Sequence[int]
 
     everyone = range(len(holdings))
     values = [worth.get((place, place), 0.0) for place in everyone]
-    cross_values = (
-        [[worth.get((judge, owner), 0.0) for owner in everyone] for judge in everyone] if audit else None
-    )
-    return Outcome(division, holdings, values, cross_values)
+    cross = [[worth.get((judge, owner), 0.0) for owner in everyone] for judge in everyone] if audit else None
+    return Outcome(division, holdings, values, cross)
 
 
 async def _audit(
@@ -152,9 +131,8 @@ def disjoint_holdings(pieces: Mapping[str, Iterable[Any]]) -> list[Holding]:
 
 def _intervals(given: Iterable[Any]) -> list[Interval]:
     parts = list(given)
-    intervals = [
-        Interval(*map(float, part)) for part in ([parts] if parts and isinstance(parts[0], Real) else parts)
-    ]
+    is_one = parts and isinstance(parts[0], Real)
+    intervals = [Interval(*map(float, part)) for part in ([parts] if is_one else parts)]
     for start, end in intervals:
         if not 0 <= start <= end <= 1:
             raise ValueError(f"it gave out [{start}, {end}], but a piece needs 0 <= start <= end <= 1")
@@ -171,8 +149,6 @@ def first_leaf(error: BaseException) -> BaseException:
 def _described(error: BaseException) -> str:
     """Where in the mechanism's own code it happened, and what."""
     ours = (str(Path(__file__).parent), str(Path(trio.__file__).parent))
-    frames = [
-        frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith(ours)
-    ]
+    frames = [at for at in traceback.extract_tb(error.__traceback__) if not at.filename.startswith(ours)]
     where = f" at {Path(frames[0].filename).name}, line {frames[0].lineno}" if frames else ""
     return f"{where}: {type(error).__name__}: {error}"

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cakecut.mechanism.division import Division
+from cakecut.mechanism.engine.budget import Budget
 from cakecut.mechanism.oracle import Oracle as Oracle
 from cakecut.mechanism.runtime.context import Context
 from cakecut.mechanism.runtime.rounds import Rounds
-from cakecut.mechanism.solvers.solution import Budget, Solution
+from cakecut.mechanism.solvers.solution import Solution
 from cakecut.protocols.messages import WELL_FORMED, Answer, Cut, Eval, Query, is_well_formed
 from cakecut.protocols.settings import Settings
 
@@ -73,6 +74,12 @@ class Panel(Sequence[Oracle]):
         if self._totals is None:
             self._totals = await self.eval_many((oracle, 0, 1) for oracle in self)
         return list(self._totals)
+
+    def earlier_answers(self) -> list[tuple[Oracle, Query, Answer]]:
+        """Those from before the mechanism had to start over. Asking for one again is free."""
+        oracles = {oracle._place: oracle for oracle in self}
+        earlier = self._context.paid_before.items()
+        return [(oracles[place], query, answer) for (place, query), answer in earlier if place in oracles]
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from cakecut.mechanism.solvers.registry import APPROXIMATE
+from cakecut.mechanism.goal import Goal
+from cakecut.mechanism.solvers.registry import approximates
 from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE, Solution
 from cakecut.protocols.errors import InputError
 from cakecut.protocols.settings import Settings
@@ -40,14 +41,15 @@ def is_within(allowed: float, reached: float, bound: float) -> bool:
     return bound - reached <= allowed + min(PROOF_TOLERANCE * bound, allowed / 1000)
 
 
-def guarantee_for(settings: Settings, welfare: float, upper_bound: float) -> str | None:
-    """In words, if these figures prove epsilon."""
-    epsilon = settings.epsilon
-    allowed = epsilon * welfare if settings.multiplicative else epsilon
-    if not is_within(allowed, welfare, upper_bound):
+def guarantee_for(settings: Settings, score: float, bound: float, agents: int = 1) -> str | None:
+    """In words, if these figures prove epsilon. For the lowest value, the `agents` share it."""
+    goal, epsilon = Goal.of(settings.rules), settings.epsilon
+    allowed = epsilon / (agents if goal.objective.takes_lowest else 1)
+    if not is_within(epsilon * score if settings.multiplicative else allowed, score, bound):
         return None
-    within = f"a factor of {1 + epsilon:.15g}" if settings.multiplicative else f"{epsilon:g}"
-    return f"within {within} of the optimum"
+    within = f"a factor of {1 + epsilon:.15g}" if settings.multiplicative else f"{allowed:g}"
+    best = "best under these rules" if goal.needs_inquiry else "optimum"
+    return f"{goal.objective.field or ''} within {within} of the {best}".lstrip()
 
 
 def shortfall(cause: str, welfare: float, upper_bound: float) -> str:
@@ -63,7 +65,7 @@ def judged(
         return guarantee, ()
     if solution.optimal:
         cause = "the agents' cuts were too coarse"
-    elif solution.solver == settings.solver in APPROXIMATE:
+    elif solution.solver == settings.solver and approximates(settings.solver):
         cause = f"the {solution.solver} solver only approximates"
     else:
         cause = "the solver was stopped early"

@@ -1,7 +1,7 @@
 """The mechanisms, by the names that `--mechanism` takes. Each is imported only when it is run."""
 
 import pkgutil
-from typing import cast
+from typing import Any, cast
 
 from attrs import evolve, frozen
 
@@ -12,7 +12,7 @@ from cakecut.protocols.settings import Settings
 from cakecut.protocols.transcript import Revision
 
 #: The revision of the query loop that all runs under rules share. Raise it as you would an entry's.
-RULES_REVISION = 1
+RULES_REVISION = 2
 
 
 @frozen
@@ -23,8 +23,9 @@ class Entry:
     agents: int | None = None
     connected: bool = True
     uses_epsilon: bool = False
-    #: It maximises welfare, with a solver, and can do so under fairness rules.
     uses_solver: bool = False
+    #: It keeps whatever rules and objective `panel.settings` has. Any other is refused them.
+    keeps_rules: bool = False
     #: Raise it with any change to what the mechanism asks or concludes, given the same answers.
     revision: int = 1
 
@@ -44,13 +45,15 @@ class Entry:
         return division
 
 
+_OPTIMISER: dict[str, Any] = {"uses_epsilon": True, "uses_solver": True, "keeps_rules": True}
+
 MECHANISMS: dict[str, Entry] = {
     entry.name: entry
     for entry in [
-        Entry("adaptive", "adaptive.mechanism:adaptive", uses_epsilon=True, uses_solver=True),
-        Entry("quantiles", "quantiles:quantiles", uses_epsilon=True, uses_solver=True),
-        Entry("discretize", "discretize:discretize", uses_epsilon=True, uses_solver=True),
-        Entry("highest-bidder", "highest_bidder:highest_bidder", connected=False, uses_epsilon=True),
+        Entry("adaptive", "welfare.adaptive:adaptive", **_OPTIMISER, revision=2),
+        Entry("quantiles", "welfare.quantiles:quantiles", **_OPTIMISER, revision=2),
+        Entry("discretize", "welfare.discretize:discretize", **_OPTIMISER),
+        Entry("highest-bidder", "welfare.highest_bidder:highest_bidder", connected=False, uses_epsilon=True),
         Entry("cut-and-choose", "classic.cut_and_choose:cut_and_choose", agents=2),
         Entry("last-diminisher", "classic.last_diminisher:last_diminisher"),
         Entry("even-paz", "classic.even_paz:even_paz"),
@@ -64,4 +67,4 @@ def installed_revision(settings: Settings) -> Revision | None:
     """That of the code which a run with these settings goes through; `None` for a user's own mechanism."""
     if (entry := MECHANISMS.get(settings.mechanism)) is None:
         return None
-    return Revision(entry.revision, RULES_REVISION if entry.uses_solver and settings.rules else 1)
+    return Revision(entry.revision, RULES_REVISION if entry.keeps_rules and settings.rules else 1)

@@ -16,10 +16,12 @@ from cakecut.cli.terminal import complain
 from cakecut.inputs.loading import load
 from cakecut.inputs.options import SolveOptions
 from cakecut.inputs.scenario import Scenario
+from cakecut.mechanism.objectives.registry import OBJECTIVES
 from cakecut.mechanism.registry import MECHANISMS
+from cakecut.mechanism.rules.registry import RULES
+from cakecut.mechanism.rules.rule import Rule
 from cakecut.mechanism.solvers.registry import SOLVERS
-from cakecut.protocols.errors import InputError
-from cakecut.protocols.settings import DEFAULT_EPSILON, DEFAULT_TIME_LIMIT, DEFAULT_TIMEOUT, MinShare
+from cakecut.protocols.settings import DEFAULT_EPSILON, DEFAULT_TIME_LIMIT, DEFAULT_TIMEOUT, as_flag
 from cakecut.tables.options import Reading
 
 Command = Callable[..., None]
@@ -79,48 +81,44 @@ Timeout = Annotated[
 ]
 
 
-def solve_flags(
+def _solver_flags(
     solver: SolverName = None,
     time_limit: TimeLimit = None,
     raw: Raw = None,
-    pieces: Annotated[
-        str | None, flag("--pieces", "One piece each (the default), or any number.", "connected|any", "Rules")
-    ] = None,
     objective: Annotated[
         str | None,
         flag(
-            "--objective",
-            "Raise the sum of values (utilitarian) or the lowest (egalitarian).",
-            "NAME",
-            "Rules",
+            "--objective", f"What to raise: {', '.join(OBJECTIVES)}. Default: utilitarian.", "NAME", "Rules"
         ),
     ] = None,
-    min_share: Annotated[
-        str | None,
-        flag("--min-share", "The least share of its own total for everyone.", "X|proportional", "Rules"),
-    ] = None,
-    envy_free: Annotated[
-        bool | None, flag("--envy-free", "Nobody prefers another's share.", panel="Rules")
-    ] = None,
-    whole_slots: Annotated[
-        bool | None, flag("--whole-slots", "Cut only between slots.", panel="Rules")
-    ] = None,
-    payments: Annotated[
-        bool | None, flag("--payments", "Charge VCG payments; needs --raw.", panel="Rules")
-    ] = None,
-) -> SolveOptions:
-    return cast(SolveOptions, locals() | {"min_share": _share(min_share)})
+) -> None: ...
 
 
-def _share(text: str | None) -> MinShare:
-    if text is None:
-        return None
-    if text == "proportional":
-        return "proportional"
+def solve_flags(**given: Any) -> SolveOptions:
+    """Those above, and one for each rule in the registry."""
+    return cast(
+        SolveOptions, {name: _number_or_word(text) if name in RULES else text for name, text in given.items()}
+    )
+
+
+def _rule_flag(rule: type[Rule]) -> inspect.Parameter:
+    option = flag(as_flag(rule.keyword, True), rule.help, rule.metavar, "Rules")
+    annotation = Annotated[str | None, option] if rule.metavar else Annotated[bool | None, option]
+    return inspect.Parameter(
+        rule.keyword, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )
+
+
+def _number_or_word(text: str | bool | None) -> object:
     try:
-        return float(text)
+        return float(text) if isinstance(text, str) else text
     except ValueError:
-        raise InputError(f'--min-share is "{text}"; give a number such as 0.1, or proportional') from None
+        return text
+
+
+solve_flags.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+    [*inspect.signature(_solver_flags).parameters.values(), *map(_rule_flag, RULES.values())]
+)
 
 
 def read_input(path: Path, reading: Reading) -> Scenario:

@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 _PATIENCE, _REFRESH, _REFRESH_IN_FILE = 0.7, 0.1, 3.0
 #: Columns, where the output is not a terminal.
 _FILE_WIDTH = 140
+_COMPILING = (
+    "compiling the solver, which takes some seconds after installing and does not count against --time-limit"
+)
 
 
 def console(*, stderr: bool = False) -> "Console":
@@ -48,9 +51,15 @@ def progress_line() -> Iterator[Callable[["Progress"], None]]:
     started = time.monotonic()
     due = started + (_PATIENCE if sys.stderr.isatty() else _REFRESH_IN_FILE)
     update: Callable[[str], None] | None = None
+    announced = False
 
     def show(progress: "Progress") -> None:
-        nonlocal due, update
+        nonlocal due, update, announced
+        if progress.phase == "compiling":
+            if not announced:
+                complain("note", _COMPILING)
+            announced = True
+            return
         if (now := time.monotonic()) < due:
             return
         line = f"{_described(progress)}, {now - started:.0f} s"

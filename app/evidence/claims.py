@@ -11,16 +11,20 @@ from functools import cache
 
 from attrs import evolve
 
+from cakecut.evidence.bounds import Verdict, check_bound
 from cakecut.evidence.testimony import Testimony
-from cakecut.mechanism.evidence.bounds import Verdict, check_bounds
+from cakecut.mechanism.engine.budget import Budget
 from cakecut.mechanism.goal import Goal
+from cakecut.mechanism.objectives.objective import Objective
+from cakecut.mechanism.objectives.utilitarian import Utilitarian
 from cakecut.mechanism.precision import is_within
 from cakecut.mechanism.registry import MECHANISMS
 from cakecut.mechanism.rules.envy_free import EnvyFree
 from cakecut.mechanism.rules.min_share import MinShare
 from cakecut.mechanism.rules.rule import Appraisal
 from cakecut.mechanism.runtime.ledger import CUT_SLACK
-from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE, Budget, is_proven
+from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE, is_proven
+from cakecut.mechanism.staircase import Staircase
 from cakecut.protocols.settings import Rules, Settings, is_number
 from cakecut.result import ROUGHLY, Result
 
@@ -71,21 +75,30 @@ class Claims:
                 for reason in self._against(part):
                     yield f"result.guarantee says {part!r:.80}, but {reason}"
 
-    def verdict_on_bounds(self, budget: Budget) -> Verdict:
-        valuing = [own for own in self._testimonies if own.total > 0]
-        roundings = [own.rounding for own in valuing]
-
-        def eased(bound: float | None, rounding: float) -> float | None:
-            return None if bound is None else bound * (1 + 2 * PROOF_TOLERANCE) + rounding
-
-        return check_bounds(
-            [own.staircase for own in valuing],
-            self._settings,
-            len(self._shares),
-            eased(self._result.upper_bound, math.fsum(roundings)),
-            eased(self._bound if self._goal.objective.takes_lowest else None, max(roundings, default=0.0)),
-            budget,
+    def verdicts_on_bounds(self, budget: Budget) -> dict[str, Verdict]:
+        """By the field of each bound that the result states."""
+        valuing, objective = [own for own in self._testimonies if own.total > 0], self._goal.objective
+        staircases, roundings = (
+            [Staircase(*own.staircase) for own in valuing],
+            [own.rounding for own in valuing],
         )
+        terms = self._goal.terms(len(self._shares), self._settings.slot_edges)
+        stated: dict[str, tuple[Objective, float | None]] = {
+            "upper_bound": (Utilitarian(), self._result.upper_bound)
+        }
+        if objective.field is not None:
+            stated = {f"{objective.field}_bound": (objective, self._bound), **stated}
+        verdicts = {}
+        for field, (scored_by, bound) in stated.items():
+            if bound is not None:
+                weighted = [
+                    scored_by.weight(own.total) * rounding
+                    for own, rounding in zip(valuing, roundings, strict=True)
+                ]
+                rounding = max(weighted, default=0.0) if scored_by.takes_lowest else math.fsum(weighted)
+                eased = bound * (1 + 2 * PROOF_TOLERANCE) + rounding
+                verdicts[field] = check_bound(staircases, terms, scored_by, eased, budget)
+        return verdicts
 
     def _unfounded_values(self) -> Iterator[str]:
         for share in self._result.agents:

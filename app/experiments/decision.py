@@ -16,9 +16,11 @@ from typing import TypeAlias
 import numpy as np
 from attrs import evolve, frozen
 
-from cakecut.mechanism.solvers import subsets
+from cakecut.mechanism.engine.budget import Budget, unset
+from cakecut.mechanism.engine.subsets import cell_updates
 from cakecut.mechanism.solvers.registry import solver_named
-from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE, Budget, Span
+from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE, Span
+from cakecut.mechanism.solvers.subsets import best_spans
 from cakecut.protocols.errors import InputError, RunError
 from cakecut.protocols.settings import DEFAULT_TIME_LIMIT, is_number, require_positive
 
@@ -81,16 +83,15 @@ def decide_discrete_cuo(
     ceiling = Fraction(solution.upper_bound * (1 + PROOF_TOLERANCE)) * largest
     if decision or ceiling * units < math.ceil(wanted * units):
         return decision
-    if subsets.cell_updates(*matrix.shape) > MOST_EXACT_UPDATES:
+    if cell_updates(len(table), len(table[0]) + 1) > MOST_EXACT_UPDATES:
         remedy = "they are too close to tell apart" if solution.optimal else "allow a longer time_limit"
         raise RunError(
             f"undecided: the best division found is worth {float(decision.welfare)!r} and the bound is "
             f"{float(wanted)!r}; {remedy}"
         )
     sums = np.array([[0, *accumulate(int(cell * units) for cell in row)] for row in table], dtype=object)
-    best = np.zeros((1 << len(table), sums.shape[1]), dtype=object)
-    subsets.fill_by_size(sums, best)
-    return _valued(table, subsets.trace_back(sums, best, tie=0), wanted)
+    spans, _ = best_spans(sums, unset()) or ([], 0)
+    return _valued(table, spans, wanted)
 
 
 def _valued(table: Sequence[Sequence[Fraction]], spans: Sequence[Span], wanted: Fraction) -> Decision:

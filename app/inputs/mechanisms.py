@@ -6,6 +6,7 @@ import traceback
 from pathlib import Path
 from typing import cast
 
+from cakecut.inputs.combinations import require_askable
 from cakecut.mechanism.goal import Goal
 from cakecut.mechanism.panel import Mechanism
 from cakecut.mechanism.registry import MECHANISMS, Entry
@@ -36,27 +37,25 @@ def resolve(mechanism: str | Mechanism) -> tuple[str, Mechanism]:
     return mechanism, MECHANISMS[mechanism]
 
 
-def under_rules(mechanism: Mechanism, settings: Settings, agents: int) -> Mechanism:
-    """The mechanism that keeps the run's rules. Refuses, before any query, what cannot be done."""
+def require_able(mechanism: Mechanism, settings: Settings, agents: int) -> None:
+    """Refuse, before any query, a run that the mechanism cannot do."""
     entry = mechanism if isinstance(mechanism, Entry) else None
     rules = settings.rules
     if entry is not None:
         entry.require_takes(agents)
         if not entry.connected:
             rules = Rules(**{**rules, "pieces": None})
-    Goal.of(rules)
+    goal = Goal.of(rules)
     if not rules:
-        return mechanism
-    if entry is None or not entry.uses_solver:
-        able = ", ".join(name for name, other in MECHANISMS.items() if other.uses_solver)
+        return
+    if entry is None or not entry.keeps_rules:
+        able = ", ".join(name for name, other in MECHANISMS.items() if other.keeps_rules)
         raise InputError(
             f"{' and '.join(rules.flags())} cannot be combined with --mechanism {settings.mechanism}; "
             f"use one of {able}, or cakecut solve"
         )
-    from cakecut.mechanism.fair.elicited import fair, require_supported
-
-    require_supported(settings)
-    return fair
+    require_askable(goal, settings.mechanism, settings.solver)
+    goal.terms(agents, settings.slot_edges)
 
 
 def _load(path: Path, function: str) -> Mechanism:

@@ -39,8 +39,8 @@ class RunOptions(SolveOptions, total=False):
     audit: bool | None
 
 
-SOLVE_OPTIONS = tuple(SolveOptions.__annotations__)
-RUN_OPTIONS = tuple(RunOptions.__annotations__)
+SOLVE_OPTIONS = tuple(dict.fromkeys([*SolveOptions.__annotations__, *rule_keywords()]))
+RUN_OPTIONS = tuple(dict.fromkeys([*SOLVE_OPTIONS, *RunOptions.__annotations__]))
 
 
 def combined(stored: Mapping[str, Any], given: Mapping[str, Any], allowed: tuple[str, ...]) -> dict[str, Any]:

@@ -50,13 +50,13 @@ async def examine(context: Context, axis: Axis | None) -> Result:
     if problem := next(claims.unfounded(), None):
         raise journal.error(problem)
     with_time = max(settings.time_limit, _LEAST_TIME)
-    verdict = await context.deliberation.within(with_time, claims.verdict_on_bounds)
-    if verdict.status == "refuted":
-        bound = logged[str(verdict.bound)]
-        raise journal.error(
-            f"result.{verdict.bound} is {bound!r} in the log, but the answers allow {verdict.allowed!r}"
-        )
-    doubts = (UNSETTLED,) if verdict.status == "unsettled" else ()
+    verdicts = await context.deliberation.within(with_time, claims.verdicts_on_bounds)
+    for field, verdict in verdicts.items():
+        if verdict.status == "refuted":
+            raise journal.error(
+                f"result.{field} is {logged[field]!r} in the log, but the answers allow {verdict.allowed!r}"
+            )
+    doubts = (UNSETTLED,) if any(verdict.status == "unsettled" for verdict in verdicts.values()) else ()
     return evolve(result, warnings=result.warnings + doubts, check="evidence")
 
 

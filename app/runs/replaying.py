@@ -6,12 +6,12 @@ import trio
 
 from cakecut.axes.axis import Axis
 from cakecut.files import PathLike
-from cakecut.inputs.mechanisms import resolve, under_rules
+from cakecut.inputs.mechanisms import require_able, resolve
 from cakecut.mechanism.panel import Mechanism
 from cakecut.mechanism.registry import MECHANISMS, installed_revision
 from cakecut.mechanism.runtime.context import Context
 from cakecut.mechanism.runtime.exchange import Exchange
-from cakecut.mechanism.runtime.tally import Progress
+from cakecut.mechanism.runtime.tally import Progress, announcing_compilation
 from cakecut.protocols.errors import InputError
 from cakecut.protocols.journal import Journal
 from cakecut.protocols.transcript import Transcript, read_log
@@ -45,7 +45,9 @@ def replay(
         transcript, revision=installed_revision(settings) if name == settings.mechanism else None
     )
     context = Context(Exchange(names, settings, (), journal), progress, owns_loop=True)
-    return trio.run(perform, under_rules(chosen, settings, len(names)), context, axis)
+    require_able(chosen, settings, len(names))
+    with announcing_compilation(progress):
+        return trio.run(perform, chosen, context, axis)
 
 
 def axis_of(transcript: Transcript) -> Axis | None:

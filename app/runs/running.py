@@ -15,17 +15,19 @@ from cakecut.agents.reaper import Reaper
 from cakecut.agents.task import Host, serve
 from cakecut.files import PathLike
 from cakecut.inputs.loading import Input, load
-from cakecut.inputs.mechanisms import names_a_file, resolve, under_rules
+from cakecut.inputs.mechanisms import names_a_file, require_able, resolve
 from cakecut.inputs.options import RUN_OPTIONS, RunOptions, combined, settings_from
 from cakecut.inputs.scenario import Scenario
 from cakecut.mechanism.conduct import first_leaf
+from cakecut.mechanism.engine.budget import Cancellation
+from cakecut.mechanism.goal import Goal
 from cakecut.mechanism.panel import Mechanism
 from cakecut.mechanism.registry import Entry, installed_revision
 from cakecut.mechanism.runtime.context import Context
 from cakecut.mechanism.runtime.exchange import Exchange
 from cakecut.mechanism.runtime.ledger import CUT_SLACK
-from cakecut.mechanism.runtime.tally import Progress
-from cakecut.mechanism.solvers.registry import APPROXIMATE
+from cakecut.mechanism.runtime.tally import Progress, announcing_compilation
+from cakecut.mechanism.solvers.registry import approximates
 from cakecut.protocols.channels import open_link
 from cakecut.protocols.errors import AgentError, InputError
 from cakecut.protocols.journal import Journal
@@ -46,19 +48,21 @@ def run(
     resume: bool = False,
     allow_commands: bool = False,
     progress: Watcher | None = None,
+    cancel: Cancellation | None = None,
     **options: Unpack[RunOptions],
 ) -> Result:
     """Divide the cake by queries alone.
 
     `agents` is a path to a scenario or a table, a list of `Agent`, a dict from names to valuations, or a
     table in memory. `log` names a new file for the transcript, or with `resume` one to carry on from.
+    Setting `cancel`, such as a `threading.Event`, ends the mechanism's searches as the time limit would.
     """
     if trio.lowlevel.in_trio_run():
         raise InputError("run starts its own event loop; inside trio, await run_async")
     plan = _plan(load(agents, allow_commands=allow_commands), options, allow_commands)
     time = Time(virtual=plan.simulated)
     with plan.journal(log, resume) as journal:
-        return trio.run(_run_with_agents, plan, journal, time, progress, True, clock=time.clock)
+        return trio.run(_run_with_agents, plan, journal, time, progress, cancel, True, clock=time.clock)
 
 
 async def run_async(
@@ -68,12 +72,13 @@ async def run_async(
     resume: bool = False,
     allow_commands: bool = False,
     progress: Watcher | None = None,
+    cancel: Cancellation | None = None,
     **options: Unpack[RunOptions],
 ) -> Result:
     """`run`, inside a trio program and on that program's clock. Cancelling it leaves no task or process."""
     plan = _plan(load(agents, allow_commands=allow_commands), options, allow_commands)
     with plan.journal(log, resume) as journal:
-        return await _run_with_agents(plan, journal, Time(virtual=False), progress, False)
+        return await _run_with_agents(plan, journal, Time(virtual=False), progress, cancel, False)
 
 
 @frozen
@@ -115,7 +120,7 @@ def _plan(scenario: Scenario, given: RunOptions, allow_commands: bool) -> _Plan:
         )
 
     # The default has no use for an approximation, so naming one asks for the paper's pipeline.
-    default = "discretize" if options.get("solver") in APPROXIMATE else Settings().mechanism
+    default = "discretize" if approximates(options.get("solver")) else Settings().mechanism
     name, mechanism = resolve(options.get("mechanism", default))
     if options.get("pieces") == "connected" and isinstance(mechanism, Entry) and not mechanism.connected:
         raise InputError(
@@ -124,9 +129,7 @@ def _plan(scenario: Scenario, given: RunOptions, allow_commands: bool) -> _Plan:
         )
     agents = scenario.population(raw=options.get("raw"))
     settings = settings_from({"tolerance": _tolerance_for(agents)} | options | {"mechanism": name})
-    if settings.rules.whole_slots:
-        if scenario.axis is None:
-            raise InputError("--whole-slots needs a table, to say where the slots meet")
+    if scenario.axis is not None and Goal.of(settings.rules).flag(lambda terms: terms.cuts):
         settings = evolve(settings, slot_edges=scenario.axis.edges)
     warnings = scenario.warnings + _rougher_than_allowed(agents, settings.tolerance)
     if (
@@ -135,7 +138,8 @@ def _plan(scenario: Scenario, given: RunOptions, allow_commands: bool) -> _Plan:
         and given.get("solver") not in (None, "auto")
     ):
         warnings += (f"{name} uses no solver, so --solver {settings.solver} has no effect",)
-    return _Plan(scenario, agents, under_rules(mechanism, settings, len(agents)), settings, warnings)
+    require_able(mechanism, settings, len(agents))
+    return _Plan(scenario, agents, mechanism, settings, warnings)
 
 
 def _rougher_than_allowed(agents: Sequence[Agent], tolerance: float) -> tuple[str, ...]:
@@ -157,14 +161,19 @@ def _tolerance_for(agents: Sequence[Agent]) -> float:
 
 
 async def _run_with_agents(
-    plan: _Plan, journal: Journal, time: Time, progress: Watcher | None, owns_loop: bool
+    plan: _Plan,
+    journal: Journal,
+    time: Time,
+    progress: Watcher | None,
+    cancel: Cancellation | None,
+    owns_loop: bool,
 ) -> Result:
     ours, theirs = zip(*(open_link() for _ in plan.agents), strict=True)
     exchange = Exchange(plan.names, plan.settings, ours, journal, simulated=plan.simulated)
-    context = Context(exchange, progress, owns_loop=owns_loop)
+    context = Context(exchange, progress, owns_loop=owns_loop, cancel=cancel)
     failure, warnings = None, plan.warnings
     try:
-        with closing(Reaper()) as reaper:
+        with closing(Reaper()) as reaper, announcing_compilation(progress):
             host = Host(plan.settings.timeout, time, reaper)
             async with trio.open_nursery() as nursery:
                 for agent, link in zip(plan.agents, theirs, strict=True):

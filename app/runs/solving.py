@@ -11,43 +11,54 @@ from cakecut.agents.populations import require_room
 from cakecut.agents.valuations import PiecewiseConstant, Vector
 from cakecut.inputs.loading import Input, load
 from cakecut.inputs.options import SOLVE_OPTIONS, SolveOptions, combined, settings_from
+from cakecut.mechanism.arrays import Matrix
 from cakecut.mechanism.division import Interval, merged
-from cakecut.mechanism.fair.explicit import divide
-from cakecut.mechanism.runtime.tally import Progress
-from cakecut.mechanism.solvers.solution import Budget, Matrix
+from cakecut.mechanism.engine.budget import Budget, Cancellation
+from cakecut.mechanism.goal import Goal
+from cakecut.mechanism.runtime.tally import Progress, announcing_compilation
+from cakecut.mechanism.solvers.spans import prefix_sums
 from cakecut.protocols.errors import InputError
 from cakecut.result import Result, Share
 from cakecut.runs.concluding import values_nothing, with_true_values
+from cakecut.runs.dividing import divide
 from cakecut.tables.table import Table
 
 
 def solve(
-    table: Input, *, progress: Callable[[Progress], None] | None = None, **options: Unpack[SolveOptions]
+    table: Input,
+    *,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: Cancellation | None = None,
+    **options: Unpack[SolveOptions],
 ) -> Result:
     """Divide a table, or any agents whose valuations are piecewise constant.
 
-    At the time limit, or on Ctrl-C, an anytime solver returns its best division and bound.
+    At the time limit, on Ctrl-C, or once `cancel` (such as a `threading.Event`) is set, the search ends and
+    this returns the best division so far, with its bound and a warning.
     """
     scenario = load(table)
     chosen = combined(scenario.options, options, SOLVE_OPTIONS)
     settings = settings_from(chosen)
     agents = scenario.population(raw=chosen.get("raw"))
-    if settings.rules.payments and not all(agent.raw and agent.weight == 1 for agent in agents):
+    goal = Goal.of(settings.rules)
+    if goal.flag(lambda terms: terms.payments) and not all(
+        agent.raw and agent.weight == 1 for agent in agents
+    ):
         raise InputError(
             "--payments needs --raw and no weights: values must be money, on one scale for everyone"
         )
     edges, values = exact_items(agents, scenario.table)
-    if settings.rules.whole_slots and scenario.axis is not None and len(edges) != len(scenario.axis.edges):
-        raise InputError(
-            "--whole-slots cannot be combined with agents whose values change inside the table's slots"
-        )
+    terms = goal.terms(len(agents), edges.tolist() if scenario.axis is None else scenario.axis.edges)
+    if terms.cuts is not None and not np.array_equal(edges, terms.cuts):
+        edges, values = np.array(terms.cuts), _between(np.array(terms.cuts), edges, values)
 
     def report(best: float, bound: float) -> None:
         if progress is not None:
             progress(Progress(phase="solve", best=best, bound=bound))
 
-    budget = Budget(settings.time_limit, report)
-    allocation = divide(values, settings.rules, settings.solver, budget)
+    budget = Budget(settings.time_limit, report, cancel=cancel)
+    with announcing_compilation(progress):
+        allocation = divide(values, goal, terms, settings.solver, budget)
     stopped = _why_stopped(budget) if budget.spent and not allocation.optimal else ()
     payments = allocation.payments or [None] * len(agents)
     shares = tuple(
@@ -105,8 +116,15 @@ def exact_items(agents: Sequence[Agent], table: Table | None = None) -> tuple[Ve
     return edges, values
 
 
+def _between(cuts: Vector, edges: Vector, values: Matrix) -> Matrix:
+    """The values of the items that meet at `cuts`, from those of the items that meet at `edges`."""
+    require_room(len(values), len(values) * len(cuts))
+    return np.maximum(0.0, np.diff([np.interp(cuts, edges, sums) for sums in prefix_sums(values)]))
+
+
 def _why_stopped(budget: Budget) -> tuple[str]:
-    cause = "Ctrl-C" if budget.interrupted else f"the time limit of {budget.seconds:g} s"
+    limit = f"the time limit of {budget.seconds:g} s"
+    cause = "Ctrl-C" if budget.interrupted else "cancelling" if budget.cancelled else limit
     return (f"{cause} stopped the search; this is the best division found so far",)
 
 

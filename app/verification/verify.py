@@ -4,7 +4,7 @@ from typing import Any, Unpack
 
 from cakecut.inputs.loading import Input, load
 from cakecut.inputs.options import RUN_OPTIONS, RunOptions, combined, settings_from
-from cakecut.mechanism.goal import Goal, rule_keywords
+from cakecut.mechanism.goal import Goal
 from cakecut.mechanism.objectives.registry import OBJECTIVES
 from cakecut.mechanism.registry import MECHANISMS
 from cakecut.protocols.errors import InputError, VerificationError
@@ -50,7 +50,7 @@ def verify(result: Result, agents: Input, **rules: Unpack[RunOptions]) -> None:
     if not isinstance(result, Result):
         raise InputError(f"verify takes a Result and then its agents, but got a {type(result).__name__}")
     scenario = load(agents)
-    options = _implied_by(result) | combined(scenario.options, rules, (*RUN_OPTIONS, *rule_keywords()))
+    options = _implied_by(result) | combined(scenario.options, rules, RUN_OPTIONS)
     options.pop("mechanism", None)
     settings = settings_from(options)
     goal = Goal.of(settings.rules)

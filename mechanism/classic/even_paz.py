@@ -7,17 +7,20 @@ Invariant: each of the k agents of a group values the group's piece at k/n of th
 """
 
 from cakecut.mechanism.classic.claims import claimants, leftmost
-from cakecut.mechanism.classic.notebook import Notebook
 from cakecut.mechanism.division import Division, Interval
-from cakecut.mechanism.panel import Panel
+from cakecut.mechanism.notebook import Notebook
+from cakecut.mechanism.panel import Oracle, Panel
 
 
 async def even_paz(panel: Panel) -> Division:
     """Proportional: halve the agents at their median mark, and divide each side in the same way."""
-    totals = await claimants(panel)
-    notebook = Notebook(panel, totals)
-    groups = {tuple(totals): Interval(0.0, 1.0)}
+    notebook = Notebook(panel, await claimants(panel))
+    pieces = await halved(notebook)
+    return notebook.division({agent: [piece] for agent, piece in pieces.items()}, guarantee="proportional")
 
+
+async def halved(notebook: Notebook) -> dict[Oracle, Interval]:
+    groups = {tuple(notebook.agents): Interval(0.0, 1.0)}
     while shared := {group: piece for group, piece in groups.items() if len(group) > 1}:
         await notebook.appraise((agent, piece) for group, piece in shared.items() for agent in group)
         halves = [
@@ -31,6 +34,4 @@ async def even_paz(panel: Panel) -> Division:
             right = [agent for agent in group if agent not in left]
             del groups[group]
             groups |= {tuple(left): Interval(start, middle), tuple(right): Interval(middle, end)}
-
-    pieces = {agent: [piece] for group, piece in groups.items() for agent in group}
-    return notebook.division(pieces, guarantee="proportional")
+    return {agent: piece for group, piece in groups.items() for agent in group}

@@ -10,8 +10,8 @@ from itertools import pairwise, product
 
 from cakecut.mechanism.classic.claims import TIE, claimants
 from cakecut.mechanism.classic.cut_and_choose import cut_and_choose
-from cakecut.mechanism.classic.notebook import Notebook
 from cakecut.mechanism.division import Division, Interval
+from cakecut.mechanism.notebook import Notebook
 from cakecut.mechanism.panel import Oracle, Panel
 
 

@@ -25,3 +25,6 @@ class Objective:
     def score(self, values: Sequence[float], totals: Sequence[float]) -> float:
         weighted = [self.weight(total) * value for value, total in zip(values, totals, strict=True) if total]
         return min(weighted, default=0.0) if self.takes_lowest else math.fsum(weighted)
+
+    def fields(self, score: float, bound: float) -> dict[str, float]:
+        return {} if self.field is None else {self.field: score, f"{self.field}_bound": bound}

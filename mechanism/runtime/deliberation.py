@@ -2,14 +2,15 @@
 
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from signal import SIGINT
 from typing import Any, TypeVar
 
 import trio
+from attrs import evolve
 
-from cakecut.mechanism.solvers.solution import Budget
+from cakecut.mechanism.engine.budget import Budget
 from cakecut.protocols.journal import Journal
 from cakecut.protocols.transcript import as_logged
 
@@ -19,25 +20,13 @@ _OUT_OF_TIME = "out-of-time"
 
 
 class Deliberation:
-    def __init__(
-        self, seconds: float, journal: Journal, report: Callable[[float, float], None], *, owns_loop: bool
-    ) -> None:
+    def __init__(self, budget: Budget, journal: Journal, *, owns_loop: bool) -> None:
         """A run that `owns_loop` computes in it. As a guest in a host's loop, it computes in a thread."""
-        self._seconds, self._journal, self._report, self._owns_loop = seconds, journal, report, owns_loop
-        self._deadline = time.monotonic() + seconds
-        self._interrupted = self._expired = False
-        self._polls = 0
-
-    def excuse(self, seconds: float) -> None:
-        """Time spent on agents is not the mechanism's."""
-        self._deadline += seconds
-
-    def restart_clock(self) -> None:
-        """Catching up with a log is not the mechanism's time either."""
-        self._deadline = time.monotonic() + self._seconds
+        self.budget, self._journal, self._owns_loop = budget, journal, owns_loop
+        self._expired, self._polls = False, 0
 
     def start_over(self) -> None:
-        self.restart_clock()
+        self.budget.restart()
         self._expired = False
 
     def out_of_time(self) -> bool:
@@ -46,7 +35,7 @@ class Deliberation:
             name = f"{_OUT_OF_TIME} at check {self._polls}"
             if self._journal.recalling:
                 self._expired, _ = self._journal.recall_decision(name)
-            elif self._interrupted or time.monotonic() >= self._deadline:
+            elif self.budget.spent:
                 self._journal.record_decision(name, True)
                 self._expired = True
         return self._expired
@@ -59,18 +48,18 @@ class Deliberation:
                 raise self._journal.error(f'the mechanism needs the decision "{name}", which the log lacks')
             return value, True
         self._journal.require_live(f'the decision "{name}"')
-        found = await self.within(max(0.0, self._deadline - time.monotonic()), function)
+        found = await self.within(self.budget.seconds_left, function)
         # Through JSON and back, so that a run and its replay go on from the very same value.
         value = as_logged(found)
         self._journal.record_decision(name, value)
         return value, False
 
     async def within(self, seconds: float, function: Callable[[Budget], T]) -> T:
-        budget = Budget(seconds, self._report, self._interrupted)
+        budget = evolve(self.budget, seconds=seconds)
         try:
             return await self._run(lambda: function(budget))
         finally:
-            self._interrupted |= budget.interrupted
+            self.budget.interrupted |= budget.interrupted
             budget.interrupted = True  # stops a thread that cancellation left behind
 
     async def compute(self, function: Callable[[], T]) -> T:
@@ -87,23 +76,17 @@ class Deliberation:
     @contextmanager
     def _ctrl_c_asks_to_stop(self) -> Iterator[None]:
         """A mechanism that watches the clock can finish early, so the first Ctrl-C only tells it to."""
-        if (
-            self._interrupted
-            or not self._owns_loop
-            or threading.current_thread() is not threading.main_thread()
-        ):
+        hears_signals = self._owns_loop and threading.current_thread() is threading.main_thread()
+        if self.budget.interrupted or not hears_signals or not callable(previous := signal.getsignal(SIGINT)):
             yield
             return
 
         def ask_to_stop(*_: object) -> None:
-            self._interrupted = True
-            signal.signal(signal.SIGINT, previous)
+            self.budget.interrupted = True
+            signal.signal(SIGINT, previous)
 
-        previous = signal.getsignal(signal.SIGINT)
-        if callable(previous):
-            signal.signal(signal.SIGINT, ask_to_stop)
+        signal.signal(SIGINT, ask_to_stop)
         try:
             yield
         finally:
-            if callable(previous):
-                signal.signal(signal.SIGINT, previous)
+            signal.signal(SIGINT, previous)

@@ -94,9 +94,8 @@ class Exchange:
             started = trio.current_time()
             replies = await self._gather(rest)
             if self._simulated and not recalled:
-                self.simulated_seconds = round(
-                    (self.simulated_seconds or 0) + trio.current_time() - started, 6
-                )
+                elapsed = (self.simulated_seconds or 0) + trio.current_time() - started
+                self.simulated_seconds = round(elapsed, 6)
             self._record(rest, replies, answered, phase, audit)
             self.journal.flush()
         self._round += 1
@@ -128,9 +127,8 @@ class Exchange:
             if agent in self.faults:
                 continue
             try:
-                answer = self.journal.recall_answer(
-                    self._seq, self._round, self.names[agent], query, audit=audit
-                )
+                name = self.names[agent]
+                answer = self.journal.recall_answer(self._seq, self._round, name, query, audit=audit)
                 self._vet(agent, query, answer)
             except NoAnswer as fault:
                 self._blame(agent, query, fault)
@@ -208,9 +206,7 @@ class Exchange:
             answer is not None
             and not query.a - self.settings.tolerance <= answer <= 1 + self.settings.tolerance
         ):
-            wrong = (
-                "a cut that goes backwards" if -inf < answer < query.a else "a cut that is not on the cake"
-            )
+            wrong = "a cut that " + ("goes backwards" if -inf < answer < query.a else "is not on the cake")
             raise NoAnswer(f"answered {_spelled(answer)}, {wrong}. If it only rounds, widen --tolerance")
 
     def _blame(self, agent: int, query: Query, fault: NoAnswer) -> None:

@@ -82,9 +82,8 @@ class Ledger:
             records = self._records
             left_slack, right_slack = records[left * _RECORD + _SLACK], records[right * _RECORD + _SLACK]
             excess = records[right * _RECORD] - records[left * _RECORD] - rise
-            if (excess if answer is None else abs(excess)) > (
-                left_slack + right_slack + slack
-            ) * self.rounding:
+            allowed = (left_slack + right_slack + slack) * self.rounding
+            if (excess if answer is None else abs(excess)) > allowed:
                 raise Conflict([Fact(*fact), *self._support(left), *self._support(right)])
             if answer is not None and left_slack + slack < right_slack:
                 self._anchor(right, b, left, rise, slack, fact, replace=True)

@@ -44,15 +44,11 @@ class Rounds:
                     await wait_all_tasks_blocked()
                     await self._answer(sorted(self._waiting, key=_Ticket.order))
         finally:
-            self._waiting = [
-                other for other in self._waiting if other is not ticket and other.answers is None
-            ]
+            self._waiting = [one for one in self._waiting if one is not ticket and one.answers is None]
         assert ticket.answers is not None
         return ticket.answers
 
     async def _answer(self, tickets: list[_Ticket]) -> None:
-        answers = iter(
-            await self._hold_round([question for ticket in tickets for question in ticket.questions])
-        )
+        answers = iter(await self._hold_round([one for ticket in tickets for one in ticket.questions]))
         for ticket in tickets:
             ticket.answers = [next(answers) for _ in ticket.questions]

@@ -9,10 +9,11 @@ import math
 from itertools import pairwise
 from typing import Any
 
+from cakecut.mechanism.arrays import Matrix
 from cakecut.mechanism.runtime.deliberation import Deliberation
 from cakecut.mechanism.solvers.prices import price_bound
-from cakecut.mechanism.solvers.registry import APPROXIMATE, SOLVERS, solver_named
-from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE, Matrix, Solution
+from cakecut.mechanism.solvers.registry import SOLVERS, approximates, solver_named
+from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE, Solution
 from cakecut.protocols.errors import ReplayError
 from cakecut.protocols.journal import Journal
 from cakecut.protocols.settings import Settings, is_count, is_number
@@ -41,29 +42,22 @@ async def solve(
     if prices is not None and price_bound(values, prices) <= claimed:
         return solution, True
     # An approximation, which any solver may fall back on, gives the same bound every time.
-    repeatable = solution.solver in APPROXIMATE
+    repeatable = approximates(solution.solver)
     checker = solver_named(solution.solver) if repeatable else solver
     again = await deliberation.within(settings.time_limit, lambda budget: checker(values, budget))
-    if again.welfare > claimed or (
-        again.upper_bound > claimed and repeatable and again.solver == solution.solver
-    ):
+    repeated = repeatable and again.solver == solution.solver
+    if again.welfare > claimed or (repeated and again.upper_bound > claimed):
         raise _refuted(journal, solution, again.welfare if again.welfare > claimed else again.upper_bound)
     return solution, again.upper_bound <= claimed
 
 
 def _refuted(journal: Journal, solution: Solution, found: float) -> ReplayError:
-    return journal.error(
-        f"the solver's bound is logged as {solution.upper_bound!r}, but the answers allow {found!r}"
-    )
+    logged = solution.upper_bound
+    return journal.error(f"the solver's bound is logged as {logged!r}, but the answers allow {found!r}")
 
 
 def _store(solution: Solution) -> dict[str, Any]:
-    return {
-        "solver": solution.solver,
-        "spans": solution.spans,
-        "upper_bound": solution.upper_bound,
-        "prices": solution.prices,
-    }
+    return {name: getattr(solution, name) for name in ("solver", "spans", "upper_bound", "prices")}
 
 
 def _fits(stored: Any, agents: int, items: int) -> bool:

@@ -1,8 +1,12 @@
 """The count of queries, and news of a run in progress."""
 
 from collections import Counter
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 
 from attrs import define, field, frozen
+
+from cakecut.mechanism.engine.compiling import COMPILER
 
 
 @define
@@ -26,3 +30,8 @@ class Progress:
     rounds: int = 0
     best: float | None = None
     bound: float | None = None
+
+
+def announcing_compilation(progress: Callable[[Progress], None] | None) -> AbstractContextManager[None]:
+    """Inside, `progress` hears of the phase "compiling", from any thread, whenever a kernel has to be."""
+    return COMPILER.announced_to(lambda: progress(Progress(phase="compiling")) if progress else None)

@@ -13,16 +13,20 @@ start (Lemma 2). So an agent is looked at only when its surplus reaches 0, or to
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cakecut.mechanism.arrays import Floats, Ints, Matrix
+from cakecut.mechanism.engine.budget import Budget
+from cakecut.mechanism.engine.compiling import Kernel
 from cakecut.mechanism.solvers.local_ratio import local_ratio
-from cakecut.mechanism.solvers.solution import NOTHING, Budget, Matrix, Solution, Span
+from cakecut.mechanism.solvers.solution import NOTHING, Solution, Span
 from cakecut.mechanism.solvers.spans import completed, prefix_sums, tie_width, welfare_of
 
-#: Agents x items x items from which loading the compiled kernel pays.
-COMPILE_FROM = 500_000_000
+#: What a scan in numpy costs, in a kernel's steps: for its calls, and the cells that go to one more.
+_STEPS_A_SCAN, _CELLS_A_STEP = 60, 50
 #: Theorem 1.
 RATIO = 8
+#: The prefix sums, what the first items are worth to their holders, the pieces, and each agent's surplus.
+_State = tuple[Matrix, Floats, Ints, Floats]
 
 
 def greedy(values: Matrix, budget: Budget) -> Solution:
@@ -49,20 +53,15 @@ def tentative_spans(values: Matrix) -> Iterator[tuple[Span, ...]]:
     return (_as_spans(pieces) for pieces, _ in _iterations(values))
 
 
-def _as_spans(pieces: NDArray[np.intp]) -> tuple[Span, ...]:
+def _as_spans(pieces: Ints) -> tuple[Span, ...]:
     return tuple((start, stop) if start < stop else NOTHING for start, stop in pieces.tolist())
 
 
-def _iterations(values: Matrix) -> Iterator[tuple[NDArray[np.intp], int]]:
+def _iterations(values: Matrix) -> Iterator[tuple[Ints, int]]:
     """After each item: each agent's start and stop, changed in place, and the number of takeovers."""
     agents, items = values.shape
-    scan = _first_takeover
-    if agents * items * items >= COMPILE_FROM:
-        from cakecut.mechanism.solvers import kernels
-
-        scan = kernels.first_takeover
     sums, tie, everyone = prefix_sums(values), tie_width(values), np.arange(agents)
-    pieces = np.zeros((agents, 2), np.intp)
+    pieces = np.zeros((agents, 2), np.int64)
     held = np.zeros(items + 1)  # What the first j items are worth to their holders.
     surplus, floor = np.zeros(agents), np.zeros(agents)
     for stop, column in enumerate(values.T, start=1):
@@ -72,7 +71,8 @@ def _iterations(values: Matrix) -> Iterator[tuple[NDArray[np.intp], int]]:
         start = takeovers = 0
         surplus[bidders] = -np.inf
         while len(bidders):
-            taker, start = scan(sums, held, pieces, surplus, bidders, start, stop, tie)
+            scan = _SCAN.costing(_STEPS_A_SCAN + len(bidders) * (stop - start) // _CELLS_A_STEP)
+            taker, start = scan((sums, held, pieces, surplus), bidders, start, stop, tie)
             if taker < 0:
                 break
             _take(sums[taker], held, pieces, taker, start, stop)
@@ -81,14 +81,7 @@ def _iterations(values: Matrix) -> Iterator[tuple[NDArray[np.intp], int]]:
         yield pieces, takeovers
 
 
-def _take(
-    row: NDArray[np.float64],
-    held: NDArray[np.float64],
-    pieces: NDArray[np.intp],
-    taker: int,
-    start: int,
-    stop: int,
-) -> None:
+def _take(row: Floats, held: Floats, pieces: Ints, taker: int, start: int, stop: int) -> None:
     np.minimum(pieces, start, out=pieces)
     low, high = pieces[taker].tolist()
     held[high : start + 1] -= held[high] - held[low]
@@ -97,20 +90,12 @@ def _take(
     pieces[taker] = start, stop
 
 
-def _first_takeover(
-    sums: Matrix,
-    held: NDArray[np.float64],
-    pieces: NDArray[np.intp],
-    surplus: NDArray[np.float64],
-    bidders: NDArray[np.intp],
-    start: int,
-    stop: int,
-    tie: float,
-) -> tuple[int, int]:
+def _first_takeover(state: _State, bidders: Ints, start: int, stop: int, tie: float) -> tuple[int, int]:
     """The first bidder (or -1) at the first left end from `start` that someone would take.
 
     Raises the bidders' `surplus` to cover the left ends that were passed over.
     """
+    sums, held, pieces, surplus = state
     rows, ends = sums[bidders, start:stop], sums[bidders[:, None], pieces[bidders]]
     low, high = ends[:, :1], ends[:, 1:]
     worth = sums[bidders, stop, None] - rows
@@ -124,3 +109,21 @@ def _first_takeover(
     if passed:
         surplus[bidders] = np.maximum(surplus[bidders], excess[:, :passed].max(axis=1))
     return int(bidders[bidder]), start + passed
+
+
+def _scan_by_cell(state: _State, bidders: Ints, start: int, stop: int, tie: float) -> tuple[int, int]:
+    (sums, held, pieces, surplus), winner, found = state, -1, stop
+    for k in bidders:
+        row, low, high = sums[k], pieces[k, 0], pieces[k, 1]
+        for s in range(start, found):
+            worth = row[stop] - row[s]
+            cost = (held[stop] - held[s]) + (row[min(max(s, low), high)] - row[low])
+            excess = worth - 2 * cost
+            if excess >= -tie and worth - cost > tie:
+                winner, found = k, s
+                break
+            surplus[k] = max(surplus[k], excess)
+    return winner, found
+
+
+_SCAN = Kernel(_scan_by_cell, twin=_first_takeover)

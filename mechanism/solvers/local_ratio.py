@@ -15,32 +15,27 @@ Values are additive, so each agent's best left end is a running maximum and the 
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cakecut.mechanism.solvers.solution import NOTHING, Budget, Matrix, Solution, Span
+from cakecut.mechanism.arrays import Floats, Ints, Matrix
+from cakecut.mechanism.engine.budget import Budget
+from cakecut.mechanism.engine.compiling import Kernel
+from cakecut.mechanism.solvers.solution import NOTHING, Solution, Span
 from cakecut.mechanism.solvers.spans import completed, tie_width
 
-#: Work, in cells, from which loading the compiled kernel pays.
-COMPILE_FROM = 25_000_000
-#: What numpy's calls for one item cost, in cells.
-_ITEM_OVERHEAD = 2_000
+#: A call does no more than this, so that Ctrl-C is heard.
 _CELLS_A_CALL = 10_000_000
 
 
 def local_ratio(values: Matrix, budget: Budget) -> Solution:
     """Half of the optimum or more. It is one pass, and what other solvers fall back on, so it always ends."""
     agents, items = values.shape
-    push = _push_intervals
-    if (agents + _ITEM_OVERHEAD) * items >= COMPILE_FROM:
-        from cakecut.mechanism.solvers import kernels
-
-        push = kernels.push_intervals
+    push = _push_intervals.costing(2 * values.size)
     tie = tie_width(values)
-    residual, paid, starts = np.zeros(agents), np.zeros(agents), np.zeros(agents, np.intp)
-    stack = np.full((items, 2), -1, np.intp)
+    residual, paid, starts = np.zeros(agents), np.zeros(agents), np.zeros(agents, np.int64)
+    stack = np.full((items, 2), -1, np.int64)
     stride = max(1, _CELLS_A_CALL // agents)
     for first in range(0, items, stride):
-        push(values, residual, paid, starts, stack, first, min(items, first + stride), tie)
+        push(values, residual, paid, starts, stack[first : first + stride], first, tie)
     # Ties may leave each piece of the optimum a residual of up to two widths.
     bound = 2 * (float(paid.sum()) + agents * tie)
     solution = completed(values, _unstack(stack, agents), bound, "local-ratio")
@@ -48,35 +43,34 @@ def local_ratio(values: Matrix, budget: Budget) -> Solution:
     return solution
 
 
+@Kernel
 def _push_intervals(
-    values: Matrix,
-    residual: NDArray[np.float64],
-    paid: NDArray[np.float64],
-    starts: NDArray[np.intp],
-    stack: NDArray[np.intp],
-    first: int,
-    last: int,
-    tie: float,
+    values: Matrix, residual: Floats, paid: Floats, starts: Ints, stack: Ints, first: int, tie: float
 ) -> None:
-    """Phase one, over the items from `first` up to `last`; `stack[item]` becomes an agent and a start.
+    """Phase one, over the items from `first` on. Each has a row of `stack`, which gets an agent and a start.
 
     Agent k's best interval that ends here begins at `starts[k]` and has `residual[k]`; its stacked
     intervals have gained `paid[k]`.
     """
-    for item in range(first, last):
-        afresh = -paid > residual + tie
-        residual[afresh], starts[afresh] = -paid[afresh], item
-        residual += values[:, item]
-        best = residual.max()
+    for item in range(first, first + len(stack)):
+        best = -np.inf
+        for k in range(len(residual)):
+            if -paid[k] > residual[k] + tie:
+                residual[k], starts[k] = -paid[k], item
+            residual[k] += values[k, item]
+            best = max(best, residual[k])
         if best > tie:
-            winner = (residual >= best - tie).argmax()
+            winner = 0
+            while residual[winner] < best - tie:
+                winner += 1
             gain = residual[winner]
-            stack[item] = winner, starts[winner]
+            stack[item - first, 0], stack[item - first, 1] = winner, starts[winner]
             paid[winner] += gain
-            residual -= gain
+            for k in range(len(residual)):
+                residual[k] -= gain
 
 
-def _unstack(stack: NDArray[np.intp], agents: int) -> list[Span]:
+def _unstack(stack: Ints, agents: int) -> list[Span]:
     spans = [NOTHING] * agents
     stop = len(stack)
     while stop > 0:

@@ -1,16 +1,12 @@
 """What every solver takes and returns."""
 
-import math
-import time
 from collections.abc import Callable
 from typing import TypeAlias
 
-import numpy as np
-from attrs import define, field, frozen
-from numpy.typing import NDArray
+from attrs import frozen
 
-#: Agents by items; finite, 0 or more, with at least one of each.
-Matrix: TypeAlias = NDArray[np.float64]
+from cakecut.mechanism.arrays import Matrix
+from cakecut.mechanism.engine.budget import Budget
 
 #: The items from `start` up to but not including `stop`.
 Span: TypeAlias = tuple[int, int]
@@ -41,26 +37,6 @@ class Solution:
     @property
     def optimal(self) -> bool:
         return is_proven(self.welfare, self.upper_bound)
-
-
-@define
-class Budget:
-    """How long an anytime search may go on, and whom it tells of its progress."""
-
-    seconds: float = math.inf
-    #: Called with the best value and the best bound whenever either improves.
-    report: Callable[[float, float], None] = lambda value, bound: None
-    #: Set by Ctrl-C or by cancellation. A search that catches `KeyboardInterrupt` sets it too.
-    interrupted: bool = False
-    _started: float = field(factory=time.monotonic, init=False)
-
-    @property
-    def seconds_left(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self._started + self.seconds - time.monotonic())
-
-    @property
-    def spent(self) -> bool:
-        return self.seconds_left <= 0
 
 
 Solver: TypeAlias = Callable[[Matrix, Budget], Solution]

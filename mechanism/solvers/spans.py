@@ -6,7 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from cakecut.mechanism.solvers.solution import NOTHING, Matrix, Solution, Span
+from cakecut.mechanism.arrays import Floats, Matrix
+from cakecut.mechanism.solvers.solution import NOTHING, Solution, Span
 
 #: Sums closer than this share of the largest agent's total are tied. It is far above the rounding
 #: that a change of units causes, so units break no tie, and far below the tolerance of a proof.
@@ -15,6 +16,11 @@ TIE = 2.0**-40
 
 def tie_width(values: Matrix) -> float:
     return TIE * float(values.sum(axis=1).max())
+
+
+def first_best(shares: Floats) -> int:
+    """The first of the welfares, as shares of the largest total, that tie for highest."""
+    return int(np.argmax(shares >= shares.max() - TIE))
 
 
 def prefix_sums(values: Matrix) -> Matrix:

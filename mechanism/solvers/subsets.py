@@ -1,31 +1,24 @@
-"""Theorem 2 of Aumann, Dombb and Hassidim: the optimum, in time exponential in the agents alone.
+"""Theorem 2 of Aumann, Dombb and Hassidim as a solver: the engine's subset program on a matrix."""
 
-`best[S, j]` is the most welfare that the agents in the set S can draw from the first j items. With
-prefix sums P, and k as the agent on the right, whose piece may be empty:
-
-    best[S, j] = max over k in S and i <= j of  best[S - k, i] - P[k, i] + P[k, j]
-
-A running maximum over i makes that O(2^agents x agents x items). A set is the bits of its row's
-number, so every row depends on earlier rows only.
-"""
+import math
+from collections.abc import Iterator
 
 import numpy as np
 
+from cakecut.mechanism.arrays import Flag, Matrix
+from cakecut.mechanism.engine.budget import Budget
+from cakecut.mechanism.engine.ordered import Worths
+from cakecut.mechanism.engine.problem import VALUE_BITS, Problem
+from cakecut.mechanism.engine.subsets import AT_ONCE, best_division, cell_updates, rest_table
 from cakecut.mechanism.solvers.local_ratio import local_ratio
-from cakecut.mechanism.solvers.solution import NOTHING, Budget, Matrix, Solution, Span
-from cakecut.mechanism.solvers.spans import completed, prefix_sums, tie_width
+from cakecut.mechanism.solvers.solution import NOTHING, Solution, Span
+from cakecut.mechanism.solvers.spans import TIE, completed, prefix_sums
 from cakecut.protocols.errors import InputError, RunError
 
 #: The most bytes that the table may take.
 MEMORY_LIMIT = 2 * 2**30
-#: Cell updates from which loading the compiled kernel pays.
-COMPILE_FROM = 30_000_000
-_UPDATES_A_CALL = 20_000_000
-
-
-def cell_updates(agents: int, items: int) -> int:
-    """The work: one update for each set, each of its members and each column."""
-    return (agents << agents) // 2 * (items + 1)
+#: The bits of the largest total, in the program's whole numbers.
+_BITS = VALUE_BITS - 4
 
 
 def fits(agents: int, items: int) -> bool:
@@ -50,62 +43,40 @@ def subsets(values: Matrix, budget: Budget) -> Solution:
     """The optimum. Out of time, it gives `local-ratio`'s answer."""
     keen = np.flatnonzero(values.any(axis=1))
     require_fits(len(keen), values.shape[1])
+    if not len(keen):
+        return completed(values, [NOTHING] * len(values), 0.0, "subsets")
     sums = prefix_sums(values[keen])
+    shift = _BITS - math.frexp(sums.max())[1]
+    levels = np.rint(np.ldexp(sums, shift)).astype(np.int64)
+
+    def search(stop: Flag) -> Iterator[tuple[list[Span], int] | None]:
+        if cell_updates(*levels.shape) >= AT_ONCE:
+            yield None
+        if best := best_spans(levels, stop, tie=int(TIE * levels.max())):
+            yield best
+
     try:
-        best = _table(sums, budget)
-    except KeyboardInterrupt:
-        budget.interrupted, best = True, None
+        found = budget.follow(search)
     except MemoryError as error:
         raise RunError('solver "subsets" ran out of memory; use --solver auto') from error
-    if best is None:
+    if found is None:
         return local_ratio(values, budget)
-    chosen = dict(zip(keen.tolist(), trace_back(sums, best, tie_width(values)), strict=True))
+    chosen = dict(zip(keen.tolist(), found[0], strict=True))
     spans = [chosen.get(agent, NOTHING) for agent in range(len(values))]
-    solution = completed(values, spans, float(best[-1, -1]), "subsets")
+    solution = completed(values, spans, math.ldexp(found[1], -shift), "subsets")
     budget.report(solution.welfare, solution.upper_bound)
     return solution
 
 
-def _table(sums: Matrix, budget: Budget) -> Matrix | None:
-    agents, columns = sums.shape
-    best = np.zeros((1 << agents, columns))
-    if cell_updates(agents, columns - 1) < COMPILE_FROM:
-        fill_by_size(sums, best)
-        return best
-    from cakecut.mechanism.solvers import kernels
+def best_spans(sums: Worths, stop: Flag, tie: int = 0) -> tuple[list[Span], int] | None:
+    """Each agent's span and the welfare, from prefix sums in whole numbers of any size. None if stopped.
 
-    stride = max(1, _UPDATES_A_CALL // (1 + sums.size))
-    for first in range(0, len(best), stride):
-        if budget.spent:
-            return None
-        kernels.fill_subsets(sums, best, first, min(len(best), first + stride))
-    return best
-
-
-def fill_by_size(sums: Matrix, best: Matrix) -> None:
-    """Sets of one size do not depend on each other, so numpy takes them together, in any dtype."""
-    sets = np.arange(len(best))
-    sizes = np.bitwise_count(sets)
-    for size in range(1, len(sums) + 1):
-        layer = sets[sizes == size]
-        for k, row in enumerate(sums):
-            with_k = layer[layer >> k & 1 == 1]
-            lead = np.maximum.accumulate(best[with_k ^ 1 << k] - row, axis=1)
-            best[with_k] = np.maximum(best[with_k], lead + row)
-
-
-def trace_back(sums: Matrix, best: Matrix, tie: float) -> list[Span]:
-    """Peel pieces off the right. Among ties the later agent goes further right, with the shorter piece."""
-    spans = [NOTHING] * len(sums)
-    members = list(reversed(range(len(sums))))
-    subset, stop = len(best) - 1, best.shape[1] - 1
-    while members:
-        for k in members:
-            welfare = best[subset ^ 1 << k, : stop + 1] - sums[k, : stop + 1] + sums[k, stop]
-            (starts,) = (welfare >= best[subset, stop] - tie).nonzero()
-            if len(starts):
-                break
-        spans[k] = (int(starts[-1]), stop)
-        members.remove(k)
-        subset, stop = subset ^ 1 << k, spans[k][0]
-    return spans
+    The cake and the agents are both turned round, so that among ties the later agent goes further right.
+    """
+    problem = Problem.of(sums[::-1].T).mirrored()
+    rest = rest_table(problem, stop)
+    if stop[0]:
+        return None
+    found = problem.from_mirror(best_division(problem, rest, tie))
+    held = {len(sums) - 1 - kind: (start, end) for kind, start, end in found.pieces.tolist() if start < end}
+    return [held.get(agent, NOTHING) for agent in range(len(sums))], found.worth

@@ -5,6 +5,7 @@ import sys
 from bisect import bisect_left, insort
 from itertools import count
 from statistics import geometric_mean
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,8 +13,8 @@ from rows import ABSENT, rows
 
 import cakecut
 from cakecut import Agent, Eval, PiecewiseConstant, PiecewiseUniform
-from cakecut.mechanism.runtime import deliberation
-from cakecut.mechanism.solvers.solution import Budget
+from cakecut.mechanism.engine import budget
+from cakecut.mechanism.engine.budget import Budget
 from cakecut.mechanism.solvers.subsets import subsets
 
 SOLVERS = pytest.mark.parametrize("solver", ["subsets", "certified"])
@@ -77,8 +78,9 @@ def test_nothing_is_asked_that_earlier_rounds_imply(agents, solver, tmp_path):
                 assert left < line.query.b < right
                 assert low < high
         for line in asked:
-            is_eval = isinstance(line.query, Eval)
-            insort(known[line.agent], (line.query.b, line.answer) if is_eval else (line.answer, line.query.x))
+            # A cut only chooses where to ask, as its float may miss the level.
+            if isinstance(line.query, Eval):
+                insort(known[line.agent], (line.query.b, line.answer))
 
 
 def test_thinner_needles_cost_no_more():
@@ -128,7 +130,7 @@ def test_a_run_that_time_cuts_short_says_so_and_replays(solver, monkeypatch, tmp
     agents, log = cakecut.population("noise", 6, 1, slots=50), tmp_path / "run.jsonl"
     with monkeypatch.context() as patch:
         ticks = count()
-        patch.setattr(deliberation, "time", type("Clock", (), {"monotonic": lambda: 10 * next(ticks)}))
+        patch.setattr(budget, "time", SimpleNamespace(monotonic=lambda: 10 * next(ticks)))
         result = cakecut.run(agents, epsilon=0.001, time_limit=100, solver=solver, log=log)
     assert 1 < result.welfare <= optimum_of(agents) + 1e-12 <= result.upper_bound
     assert result.guarantee is None

@@ -3,75 +3,68 @@
 from itertools import combinations_with_replacement, pairwise, permutations
 
 import numpy as np
-from attrs import astuple
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cakecut.mechanism.adaptive import by_prices, by_subsets
-from cakecut.mechanism.adaptive.best_case import Cells, Steps
-from cakecut.mechanism.adaptive.splitting import has_room, middles
-from cakecut.mechanism.adaptive.staircase import Staircase
+from cakecut.mechanism.elicitation.best_case import BestCase, Cells
+from cakecut.mechanism.elicitation.bounding import with_empty_pieces
+from cakecut.mechanism.elicitation.splitting import has_room, middles
+from cakecut.mechanism.engine.subsets import exact_bounds
+from cakecut.mechanism.explicit.grid import Grid
+from cakecut.mechanism.staircase import Staircase
 
 
 @st.composite
-def steps_of_few(draw):
-    staircases, cells = [], Cells(np.zeros(1), np.ones(1))
+def best_cases(draw):
+    """The grid of a best case over some of its cells, and needs for its agents."""
+    staircases = []
     for _ in range(draw(st.integers(1, 4))):
         points = np.array(sorted(draw(st.sets(st.integers(1, 5), max_size=5)))) / 6
-        answers = np.sort([draw(st.integers(0, 16)) / 16 for _ in points])
-        staircases.append(Staircase(1.0, 1.0))
-        staircases[-1].learn(points, answers)
-        cells = cells.split(points)
-    kept = np.array([draw(st.integers(0, 3)) > 0 for _ in range(len(cells))])
+        levels = np.sort([draw(st.integers(0, 16)) / 16 for _ in points])
+        staircases.append(Staircase(np.r_[0, points, 1.0], np.r_[0, levels, 1.0]))
+    cells = Cells.of(staircases, None)
+    kept = np.array([draw(st.integers(0, 3)) > 0 for _ in range(len(cells.lefts))])
     kept[[0, -1]] = True
-    return Steps.over(cells.only(kept), staircases)
+    cake = BestCase.over(cells.only(kept), staircases, np.ones(len(staircases))).cake
+    grid = Grid.of_agents(cake, np.arange(cake.items + 1.0))
+    return grid, np.full(cake.agents, draw(st.sampled_from([0, 0, 1 / 8, 1 / 4])))
 
 
-def through_each_cell(steps):
-    """Entry [k, c] is the best case in which agent k's piece starts or ends in cell c."""
-    foot, top = steps.spread(steps.foot), steps.spread(steps.top)
-    through = np.zeros_like(foot)
-    for order in permutations(range(steps.agents)):
-        for ends in combinations_with_replacement(range(steps.cells), steps.agents + 1):
-            pieces = list(zip(order, pairwise(ends), strict=True))
-            welfare = sum(top[k, end] - foot[k, start] for k, (start, end) in pieces)
-            for k, cells in pieces:
-                for cell in cells:
-                    through[k, cell] = max(through[k, cell], welfare)
+def through_each_cell(cake, needs):
+    """Entry [c, k] is the best case in which agent k's piece starts or ends in cell c."""
+    through = np.full_like(cake.sums.T, -np.inf)
+    for order in permutations(range(cake.agents)):
+        for cuts in combinations_with_replacement(range(cake.items + 1), cake.agents - 1):
+            pieces = list(zip(order, pairwise([0, *cuts, cake.items]), strict=True))
+            values = [cake.tops[k, end] - cake.sums[k, start] for k, (start, end) in pieces]
+            for k, cells in pieces if min(values) >= needs[0] else ():
+                through[cells, k] = np.maximum(through[cells, k], sum(values))
     return through
 
 
-def assert_bounds(case, steps):
-    through = through_each_cell(steps)
-    assert case.bound >= through.max()
-    assert (case.through_cell >= through.max(axis=0)).all()
-    assert (steps.spread(case.through_step) >= through).all()
-    return through
+def assert_bounds(bounds, grid, needs):
+    through = through_each_cell(grid.cake, needs)
+    assert bounds.overall / grid.scale >= through.max()
+    assert (np.maximum(bounds.by_start, bounds.by_end) / grid.scale >= through).all()
+    return through.max()
 
 
-@given(steps_of_few())
-def test_subsets_give_the_best_case_exactly(steps):
-    case = by_subsets.best_case(steps)
-    assert case.bound == assert_bounds(case, steps).max() == case.through_step.max()
-    assert sorted(case.order) == list(range(steps.agents))
+@given(best_cases())
+def test_subsets_give_the_best_case_exactly(case):
+    grid, needs = case
+    bounds = exact_bounds(grid.welfare_problem(needs))
+    assert bounds.overall / grid.scale == assert_bounds(bounds, grid, needs)
 
 
-@given(steps_of_few(), st.lists(st.sampled_from([0.0, 0.125, 2.0]), min_size=4, max_size=4))
-def test_prices_bound_the_best_case_from_any_start(steps, markups):
-    case, _ = by_prices.best_case(steps, np.array(markups[: steps.agents]), welfare=1.0, enough=1.0)
-    assert_bounds(case, steps)
-
-
-@given(steps=steps_of_few())
-def test_the_compiled_table_is_numpys(steps, monkeypatch):
-    plain = by_subsets.best_case(steps)
-    with monkeypatch.context() as patch:
-        patch.setattr(by_subsets, "COMPILE_FROM", 0)
-        np.testing.assert_equal(astuple(by_subsets.best_case(steps)), astuple(plain))
+@given(best_cases(), st.lists(st.sampled_from([-0.5, 0.0, 0.125, 2.0]), min_size=4, max_size=4))
+def test_any_prices_bound_the_best_case(case, prices):
+    grid, needs = case
+    units = (np.array(prices[: grid.cake.agents]) * grid.scale).astype(np.int64)
+    assert_bounds(with_empty_pieces(grid.welfare_problem(needs), units), grid, needs)
 
 
 @given(st.floats(0, 1), st.floats(0, 1) | st.integers(1, 4))
 def test_a_step_with_room_is_split_strictly_inside(left, other):
     right = min(1.0, left + other * np.spacing(left)) if isinstance(other, int) else other
     left, right = np.sort([left, right])[:, None]
-    assert not has_room(left, right) or left < middles(left, right) < right
+    assert not has_room(left, right, None) or left < middles(left, right, None) < right

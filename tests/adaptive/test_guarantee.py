@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import cakecut
 from cakecut import Agent, Cumulative, PiecewiseConstant, PiecewiseLinear, PiecewiseUniform
-from cakecut.mechanism.solvers.solution import Budget
+from cakecut.mechanism.engine.budget import Budget
 from cakecut.mechanism.solvers.subsets import subsets
 
 WAYS = pytest.mark.parametrize(

@@ -82,7 +82,7 @@ def test_a_users_own_mechanism_runs_and_replays_and_cannot_spoil_json(table, tmp
         (["solve", "--out", "no/such/folder.csv"], "no folder"),
         (["solve", "--out", "x.txt"], ".csv or an .ics"),
         (["solve", "--payments"], "needs --raw"),
-        (["solve", "--min-share", "half"], "or proportional"),
+        (["solve", "--min-share", "half"], 'or "proportional"'),
         (["replay"], "not a cakecut log"),
     ],
     ids=str,

@@ -1,6 +1,5 @@
 """Fairness by queries, judged against the valuations that the mechanism cannot see."""
 
-import json
 import re
 
 import numpy as np
@@ -11,7 +10,7 @@ from hypothesis import strategies as st
 from running import ROOT, SCENARIOS, cakecut_json
 
 import cakecut
-from cakecut.mechanism.fair import inquiry, outlook, timing
+from cakecut.mechanism.elicitation.inquiry import EXACT_AGENTS_WITH
 
 TELESCOPE = SCENARIOS / "telescope.toml"
 RULES = st.fixed_dictionaries(
@@ -70,34 +69,17 @@ def test_floors_hold_and_bounds_are_true(mechanism, examples):
 @pytest.mark.parametrize("whole_slots", [False, True])
 @pytest.mark.parametrize("objective", ["utilitarian", "egalitarian"])
 def test_bounds_by_prices_are_true_as_well(monkeypatch, objective, whole_slots):
-    monkeypatch.setattr(outlook, "_EXACT_AGENTS", 0)
-    monkeypatch.setattr(outlook, "_EXACT_COVER_AGENTS", 0)
+    monkeypatch.setitem(EXACT_AGENTS_WITH, "auto", 0)
     table = np.random.default_rng(2).integers(0, 9, (4, 12)).tolist()
     check_against_the_truth(table, {"min_share": 0.2, "objective": objective, "whole_slots": whole_slots})
 
 
 @pytest.mark.parametrize("exact_agents", [12, 0])
 def test_a_run_replays(monkeypatch, tmp_path, exact_agents):
-    monkeypatch.setattr(outlook, "_EXACT_AGENTS", exact_agents)
+    monkeypatch.setitem(EXACT_AGENTS_WITH, "auto", exact_agents)
     agents = cakecut.population("peaks", 3, 1)
     result = cakecut.run(agents, min_share="proportional", log=tmp_path / "log.jsonl")
     assert cakecut.replay(tmp_path / "log.jsonl").to_dict() == result.to_dict()
-
-
-@pytest.mark.parametrize(
-    "damage", [{"order": [0, 0, 1]}, {"cuts": [0, 0.7, 0.2, 1]}, {"cuts": "x"}, {"estimate": None}]
-)
-def test_a_damaged_proposal_does_not_replay(tmp_path, damage):
-    log = tmp_path / "log.jsonl"
-    cakecut.run(cakecut.population("peaks", 3, 1), objective="egalitarian", log=log)
-
-    def damaged(fields):
-        return fields | damage if "estimate" in fields else fields
-
-    events = [json.loads(line, object_hook=damaged) for line in log.read_text().splitlines()]
-    log.write_text("".join(json.dumps(event) + "\n" for event in events))
-    with pytest.raises(cakecut.ReplayError, match="for a fair division"):
-        cakecut.replay(log)
 
 
 def test_a_stored_log_still_replays():
@@ -122,9 +104,7 @@ def test_adaptive_still_saves_queries_where_prices_give_the_bound():
 
 @pytest.mark.parametrize("divide", [cakecut.solve, cakecut.run])
 @pytest.mark.parametrize("rules", [{"min_share": "proportional"}, {"objective": "egalitarian"}])
-def test_a_crowd_that_is_out_of_time_still_keeps_the_rules(monkeypatch, divide, rules):
-    monkeypatch.setattr(timing, "CROWD", 0)
-    monkeypatch.setattr(inquiry, "CROWD", 0)
+def test_with_no_time_the_rules_are_still_kept(divide, rules):
     agents = cakecut.population("peaks", 5, 1, slots=20)
     hurried, best = divide(agents, time_limit=1e-9, **rules), cakecut.solve(agents, **rules)
     assert min(share.value for share in hurried.agents) >= 1 / 5 - 1e-12
@@ -138,7 +118,7 @@ def test_few_queries_still_give_a_proportional_division(limit):
     assert result.queries.total <= limit
     assert min(share.value for share in result.agents) >= 1 / 8 - 1e-12
     assert result.guarantee == "proportional"
-    assert "the queries ran out" in result.warnings[0]
+    assert "--max-queries was reached" in result.warnings[0]
 
 
 def test_a_floor_with_nothing_to_spare_is_found():

@@ -9,9 +9,9 @@ import pytest
 from fair_brute_force import best_minimum, best_welfare, highest_share, received, tables, worth
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
+from known_values import divide
 
-from cakecut.mechanism.fair.explicit import divide
-from cakecut.mechanism.solvers.solution import Budget
+from cakecut.mechanism.engine.budget import Budget
 from cakecut.protocols.errors import InputError
 from cakecut.protocols.settings import Rules
 

@@ -4,12 +4,12 @@ from attrs import evolve
 from fair_brute_force import best_welfare, received, tables
 from hypothesis import find, given
 from hypothesis import strategies as st
+from known_values import divide
 
-from cakecut.mechanism.fair import explicit
-from cakecut.mechanism.fair.explicit import divide
-from cakecut.mechanism.solvers.solution import Budget
+from cakecut.mechanism.engine.budget import Budget
 from cakecut.mechanism.solvers.subsets import subsets
 from cakecut.protocols.settings import Rules
+from cakecut.runs import dividing
 
 PIECES = pytest.mark.parametrize("pieces", ["connected", "any"])
 
@@ -58,7 +58,7 @@ def test_one_unproven_optimum_withholds_every_payment(monkeypatch, unproven_for)
         solution = subsets(values, budget)
         return evolve(solution, upper_bound=solution.welfare + (len(values) == unproven_for))
 
-    monkeypatch.setattr(explicit, "solver_named", lambda name: solver)
+    monkeypatch.setattr(dividing, "solver_named", lambda name: solver)
     allocation = divide(np.eye(3) + 1, Rules(payments=True), "auto", Budget())
     assert (allocation.payments, allocation.guarantee) == (None, None)
     assert "no payments are given" in allocation.warnings[0]

@@ -6,11 +6,10 @@ import sys
 import numpy as np
 import pytest
 from fair_brute_force import received
+from known_values import divide
 
 import cakecut
-from cakecut.mechanism.fair import floors, maximin, program
-from cakecut.mechanism.fair.explicit import divide
-from cakecut.mechanism.solvers.solution import Budget
+from cakecut.mechanism.engine.budget import Budget
 from cakecut.protocols.settings import Rules
 
 EVERY_SEARCH = pytest.mark.parametrize(
@@ -67,13 +66,20 @@ def test_with_no_time_the_floors_still_hold_and_the_bound_is_true(rules):
 
 
 @EVERY_SEARCH
-def test_ctrl_c_gives_the_division_in_hand(monkeypatch, rules):
-    def press(*_, **__):
-        raise KeyboardInterrupt
+def test_ctrl_c_gives_the_division_in_hand(rules):
+    class PressesCtrlC(Budget):
+        """While it waits for the search."""
 
-    for module, name in [(floors, "rest_table"), (maximin, "cover"), (program.Program, "_bound")]:
-        monkeypatch.setattr(module, name, press)
-    allocation = divide(TIED, rules, "auto", budget := Budget())
+        looks = 0
+
+        @property
+        def spent(self):
+            self.looks += 1
+            if self.looks == 2:
+                raise KeyboardInterrupt
+            return super().spent
+
+    allocation = divide(TIED, rules, "auto", budget := PressesCtrlC())
     assert budget.interrupted
     assert keeps_floors(TIED, allocation, rules)
 

@@ -5,16 +5,20 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from awkward_tables import AWKWARD
 from fair_brute_force import best_minimum, best_welfare, received, tables
 from hypothesis import given, settings
+from hypothesis import strategies as st
+from known_values import divide
 from rows import ABSENT, rows
 
-from cakecut.mechanism.fair import covering, curves, floors, maximin
-from cakecut.mechanism.fair.cake import Cake, Layout
-from cakecut.mechanism.fair.explicit import divide
-from cakecut.mechanism.fair.grid import relaxed, rest_table, spaced_points
-from cakecut.mechanism.fair.ordered import best_cuts, even_paz
-from cakecut.mechanism.solvers.solution import Budget
+from cakecut.mechanism.engine.budget import Budget, unset
+from cakecut.mechanism.engine.subsets import rest_table
+from cakecut.mechanism.explicit import curves, floors, maximin
+from cakecut.mechanism.explicit.cake import Cake, Layout
+from cakecut.mechanism.explicit.cuts import best_cuts, even_paz, highest_target
+from cakecut.mechanism.explicit.grid import Ends, Grid, spaced_points
+from cakecut.mechanism.explicit.packing import Packer
 from cakecut.protocols.errors import InputError
 from cakecut.protocols.settings import Rules
 
@@ -45,11 +49,22 @@ def test_curves_alone_find_the_optimum_and_the_coarsest_relaxation_bounds_it(tab
     cake, needs, unit = proportional_cake(table)
     best = float(best_welfare(table, proportional_floors(table))) / unit
     points = spaced_points(cake, needs, 1)
-    rest = rest_table(relaxed(cake, points, needs), Budget())
+    grid = Grid.of_agents(cake, points)
+    rest = grid.bound(rest_table(grid.welfare_problem(needs), unset()))
     assert rest[-1, 0] >= best * (1 - 1e-14)
-    layout, bound = curves.optimum(cake, needs, points, rest, 0.0, Budget())
+    layout, bound = curves.optimum(cake, needs, points, rest, 0.0, unset())
     assert cake.welfare(layout) == pytest.approx(best, rel=1e-10)
     assert best <= bound <= best * (1 + 1e-10)
+
+
+@settings(max_examples=60)
+@given(tables(most_items=4), st.integers(1, 12), st.lists(st.floats(0, 8), min_size=4, max_size=4))
+def test_an_eased_grid_bounds_the_cake_with_any_bonuses(table, count, bonus):
+    cake, needs, unit = proportional_cake(table)
+    grid = Grid.of_agents(cake, spaced_points(cake, needs, count))
+    problem = grid.welfare_problem(needs, Ends.EASED, np.array(bonus[: cake.agents]))
+    best = int(rest_table(problem, unset())[-1, 0]) + problem.base
+    assert grid.bound(best) >= float(best_welfare(table, proportional_floors(table))) / unit
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -73,35 +88,75 @@ def test_eight_agents_are_solved_to_a_proof_and_no_float_is_below_its_floor(seed
 
 @settings(max_examples=15)
 @given(tables(most_items=4).filter(lambda table: len(table) > 2))
-def test_annealing_and_prices_close_in_on_the_optimum(monkeypatch, table):
-    monkeypatch.setattr(floors, "table_fits", lambda agents, nodes: False)
+def test_finer_and_finer_grids_close_in_on_the_optimum(monkeypatch, table):
+    for name in ("AT_ONCE", "TABLE_LIMIT", "_LEAST_WORK"):
+        monkeypatch.setattr(floors, name, 0)
     allocation = divide(np.array(table, dtype=float), PROPORTIONAL, "auto", Budget())
     least = proportional_floors(table)
     assert all(
         value >= floor - 1e-12 for value, floor in zip(received(table, allocation.pieces), least, strict=True)
     )
     best = float(best_welfare(table, least))
-    assert 0.97 * best <= sum(allocation.values) <= best * (1 + 1e-12)
-    assert allocation.upper_bound >= best * (1 - 1e-14)
+    # An order that meets the floors with nothing to spare fits on no grid.
+    assert 0.95 * best <= sum(allocation.values) <= best * (1 + 1e-12)
+    assert best * (1 - 1e-14) <= allocation.upper_bound <= 1.05 * best
 
 
 @settings(max_examples=15)
 @given(tables(most_items=4))
-def test_the_guided_beam_and_its_weights_close_in_on_the_minimum(monkeypatch, table):
+def test_dives_and_weights_close_in_on_the_minimum(monkeypatch, table):
     monkeypatch.setattr(maximin, "EXACT_AGENTS", 0)
-    monkeypatch.setattr(maximin, "_WIDEST", 64)
+    monkeypatch.setattr(maximin, "_WIDEST_DIVE", 2048)
     details = divide(np.array(table, dtype=float), EGALITARIAN, "auto", Budget()).details
     best = float(best_minimum(table, [0] * len(table)))
     assert details["minimum"] == pytest.approx(best, rel=1e-9)
     assert details["minimum_bound"] >= best * (1 - 1e-14)
 
 
-def test_a_beam_that_passed_over_a_set_proves_nothing():
-    cake, _, _ = proportional_cake(alike(8, 40, 0))
-    needs = np.full(8, 0.2)
-    assert covering.cover(cake, needs, Budget()).exhaustive
-    narrow = covering.cover(cake, needs, Budget(), width=2)
-    assert (narrow.order, narrow.exhaustive) == (None, False)
+@pytest.mark.parametrize("whole", [False, True])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_probe_settles_targets_a_hair_from_the_highest_minimum(seed, whole):
+    values = alike(10, 40, seed)
+    best = divide(values, Rules(objective="egalitarian", whole_slots=whole), "auto", Budget()).details[
+        "minimum"
+    ]
+    cake = Cake.of(values, whole=whole)
+    grid = Grid.of_agents(cake, spaced_points(cake, np.full(10, best), 100))
+    packer = Packer(grid, np.ones(10), unset())
+    order, impossible = packer.probe(np.full(10, best * (1 - 1e-9)), 1)
+    assert not impossible
+    assert highest_target(cake, order, np.zeros(10)) == pytest.approx(best, rel=2e-9)
+    assert packer.probe(np.full(10, best * (1 + 1e-9)), 1)[1]
+
+
+@pytest.mark.parametrize("shape", AWKWARD, ids=lambda shape: shape.__name__)
+@pytest.mark.parametrize("whole", [False, True])
+def test_the_search_for_many_agents_encloses_the_exact_optimum_for_few(monkeypatch, shape, whole):
+    values = shape(np.random.default_rng(3), 9, 45)
+    values = (values := values[values.any(axis=1)]) / values.sum(axis=1, keepdims=True)
+    floor, fairest = (
+        Rules(min_share=0.04, whole_slots=whole),
+        Rules(objective="egalitarian", whole_slots=whole),
+    )
+    exact, lowest = divide(values, floor, "auto", Budget()), divide(values, fairest, "auto", Budget())
+    assert exact.optimal and lowest.optimal
+    monkeypatch.setattr(floors, "_FINENESS", (8, 72))
+    for name in ("AT_ONCE", "TABLE_LIMIT", "_LEAST_WORK"):
+        monkeypatch.setattr(floors, name, 0)
+    monkeypatch.setattr(maximin, "EXACT_AGENTS", 0)
+    monkeypatch.setattr(maximin, "_WIDEST_DIVE", 2048)
+    found, details = (
+        divide(values, floor, "auto", Budget()),
+        divide(values, fairest, "auto", Budget()).details,
+    )
+    assert 0.99 * sum(exact.values) <= sum(found.values) <= exact.upper_bound
+    assert found.upper_bound >= sum(exact.values) * (1 - 1e-12)
+    assert (
+        0.99 * lowest.details["minimum"]
+        <= details["minimum"]
+        <= lowest.details["minimum_bound"] * (1 + 1e-12)
+    )
+    assert details["minimum_bound"] >= lowest.details["minimum"] * (1 - 1e-12)
 
 
 def test_sixteen_agents_reach_a_planted_minimum():
@@ -115,8 +170,7 @@ def test_sixteen_agents_reach_a_planted_minimum():
     assert allocation.optimal
 
 
-def test_many_agents_beat_even_paz_and_keep_their_floors(monkeypatch):
-    monkeypatch.setattr(floors, "_COOLINGS", (5,))
+def test_many_agents_beat_even_paz_and_keep_their_floors():
     values = alike(70, 90, 0)
     cake, _, _ = proportional_cake(values)
     allocation = divide(values, PROPORTIONAL, "auto", Budget(1.5))

@@ -10,7 +10,7 @@ from as_printed import algorithm_2, worth
 from running import SCENARIOS
 
 import cakecut
-from cakecut.mechanism.solvers.solution import Budget
+from cakecut.mechanism.engine.budget import Budget
 from cakecut.mechanism.solvers.subsets import subsets
 
 SCRIPTS = ["lower_bound", "query_cost", "greedy_ratio", "reduction", "replay_log"]

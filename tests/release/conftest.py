@@ -5,10 +5,10 @@ from cakecut.mechanism.registry import MECHANISMS
 
 #: Constants whose values shape the queries, each with another value.
 RETUNED = {
-    "cakecut.mechanism.adaptive.inquiry._URGENT_SHARE_PRICED": 0.51,
-    "cakecut.mechanism.adaptive.inquiry._URGENT_SHARE": 0.6,
-    "cakecut.mechanism.fair.outlook._FOCUS": 0.5,
-    "cakecut.mechanism.quantiles._STAGGER": 0.6,
+    "cakecut.mechanism.elicitation.inquiry._URGENT_SHARE_PRICED": 0.51,
+    "cakecut.mechanism.elicitation.inquiry._URGENT_SHARE": 0.6,
+    "cakecut.mechanism.engine.tuning._MOMENTUM": 0.5,
+    "cakecut.mechanism.welfare.quantiles._STAGGER": 0.6,
 }
 
 

@@ -122,7 +122,7 @@ CHANGES = [
     ("egalitarian-adaptive", setting(minimum_bound=0.1), "result.minimum_bound is"),
     ("egalitarian-adaptive", halve_the_gap_of_the_minimum, "minimum_bound is .* the answers allow"),
     ("egalitarian-adaptive", halve_the_gap, "upper_bound is .* the answers allow"),
-    ("slots-adaptive", setting(optimal=False), "result.optimal"),
+    ("slots-adaptive", setting(optimal=True), "result.optimal"),
 ]
 
 

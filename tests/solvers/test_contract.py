@@ -10,13 +10,14 @@ from brute_force import WHOLE, best_welfare, tables
 from hypothesis import given
 from rows import ABSENT, rows
 
-from cakecut.mechanism.solvers import greedy, local_ratio, subsets
+from cakecut.mechanism.engine.budget import Budget
+from cakecut.mechanism.engine.compiling import Kernel
 from cakecut.mechanism.solvers.registry import SOLVERS, solver_named
-from cakecut.mechanism.solvers.solution import NOTHING, Budget
+from cakecut.mechanism.solvers.solution import NOTHING
 from cakecut.protocols.errors import InputError
 
 SHARE_OF_OPTIMUM = {"greedy": 1 / 8, "local-ratio": 1 / 2, "subsets": 1, "certified": 1, "auto": 1}
-TWINS = {"greedy": greedy, "local-ratio": local_ratio, "subsets": subsets}
+TWINS = ("greedy", "local-ratio", "subsets")
 every_solver = pytest.mark.parametrize("name", SOLVERS)
 
 
@@ -64,9 +65,11 @@ def test_units_change_no_division(name, values):
 @pytest.mark.parametrize("name", TWINS)
 @given(values=tables(7, 25, WHOLE) | tables(7, 25))
 def test_the_compiled_kernel_agrees_with_numpy_to_the_last_bit(name, values):
-    plain = solve(name, values / 7)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(TWINS[name], "COMPILE_FROM", 0)
+        patch.setattr(Kernel, "compiling", False)
+        patch.setattr(Kernel, "steps_left", 10**12)
+        plain = solve(name, values / 7)
+        patch.setattr(Kernel, "compiling", True)
         assert solve(name, values / 7) == plain
 
 
@@ -74,7 +77,7 @@ def test_small_inputs_do_not_load_numba():
     script = f"""
 import sys, numpy
 from cakecut.mechanism.solvers.registry import solver_named
-from cakecut.mechanism.solvers.solution import Budget
+from cakecut.mechanism.engine.budget import Budget
 for name in {list(TWINS)}:
     solver_named(name)(numpy.random.default_rng(1).random((10, 1000)), Budget())
 print("numba" in sys.modules)
@@ -83,9 +86,14 @@ print("numba" in sys.modules)
 
 
 class PressesCtrlC(Budget):
+    looks = 0
+
     @property
     def spent(self):
-        raise KeyboardInterrupt
+        self.looks += 1
+        if self.looks == 2:
+            raise KeyboardInterrupt
+        return super().spent
 
 
 @pytest.mark.parametrize("name", ["greedy", "subsets"])

@@ -5,9 +5,9 @@ from brute_force import WHOLE, tables
 from hypothesis import given, settings
 from rows import ABSENT, rows
 
-from cakecut.mechanism.solvers import greedy as module
+from cakecut.mechanism.engine.budget import Budget
+from cakecut.mechanism.engine.compiling import Kernel
 from cakecut.mechanism.solvers.greedy import greedy, tentative_spans
-from cakecut.mechanism.solvers.solution import Budget
 from cakecut.mechanism.solvers.spans import grown, welfare_of
 from cakecut.mechanism.solvers.subsets import subsets
 
@@ -26,10 +26,11 @@ def test_every_iteration_equals_the_pseudo_code(values):
     assert history(values) == list(algorithm_2(values.tolist()))
 
 
-@pytest.mark.parametrize("compile_from", [0, np.inf])
+@pytest.mark.parametrize("compiled", [False, True])
 @pytest.mark.parametrize("seed", range(6))
-def test_skipping_agents_changes_nothing_on_longer_tables(seed, compile_from, monkeypatch):
-    monkeypatch.setattr(module, "COMPILE_FROM", compile_from)
+def test_skipping_agents_changes_nothing_on_longer_tables(seed, compiled, monkeypatch):
+    monkeypatch.setattr(Kernel, "compiling", compiled)
+    monkeypatch.setattr(Kernel, "steps_left", 10**12)
     random = np.random.default_rng(seed)
     values = random.random((6, 45)) ** (1 + 2 * seed) * (random.random((6, 9)) < 0.7).repeat(5, axis=1)
     values = np.rint(values * 1e6)

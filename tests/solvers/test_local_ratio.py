@@ -3,9 +3,10 @@ import pytest
 from brute_force import WHOLE, tables
 from hypothesis import given, settings
 
-from cakecut.mechanism.solvers import local_ratio as module
+from cakecut.mechanism.engine.budget import Budget
+from cakecut.mechanism.engine.compiling import Kernel
 from cakecut.mechanism.solvers.local_ratio import local_ratio
-from cakecut.mechanism.solvers.solution import NOTHING, Budget
+from cakecut.mechanism.solvers.solution import NOTHING
 from cakecut.mechanism.solvers.spans import grown
 from cakecut.mechanism.solvers.subsets import subsets
 
@@ -43,10 +44,11 @@ def test_it_reaches_half_of_what_subsets_does_and_bounds_it(values):
     assert solution.upper_bound >= best * (1 - 1e-12)
 
 
-@pytest.mark.parametrize("compile_from", [0, np.inf])
-def test_pausing_for_ctrl_c_changes_nothing(compile_from, monkeypatch):
+@pytest.mark.parametrize("compiled", [False, True])
+def test_pausing_for_ctrl_c_changes_nothing(compiled, monkeypatch):
     values = np.random.default_rng(3).random((9, 200))
     whole = local_ratio(values, Budget())
-    monkeypatch.setattr(module, "COMPILE_FROM", compile_from)
-    monkeypatch.setattr(module, "_CELLS_A_CALL", 64)
+    monkeypatch.setattr(Kernel, "compiling", compiled)
+    monkeypatch.setattr(Kernel, "steps_left", 10**12)
+    monkeypatch.setattr("cakecut.mechanism.solvers.local_ratio._CELLS_A_CALL", 64)
     assert local_ratio(values, Budget()) == whole

@@ -5,7 +5,8 @@ import pytest
 from brute_force import WHOLE, best_welfare, tables
 from hypothesis import given, settings
 
-from cakecut.mechanism.solvers.solution import NOTHING, Budget
+from cakecut.mechanism.engine.budget import Budget
+from cakecut.mechanism.solvers.solution import NOTHING
 from cakecut.mechanism.solvers.subsets import MEMORY_LIMIT, fits, require_fits, subsets
 from cakecut.protocols.errors import InputError
 

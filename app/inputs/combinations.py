@@ -1,0 +1,50 @@
+"""The combinations of options that cannot be honoured. Each is refused by name, before any work is done."""
+
+from cakecut.mechanism.goal import Goal
+from cakecut.mechanism.solvers.registry import approximates
+from cakecut.protocols.errors import InputError
+
+
+def require_solvable(goal: Goal, solver: str) -> None:
+    """Refuse what `solve` does not support."""
+    scattered = goal.flag(lambda terms: not terms.connected)
+    payments = goal.flag(lambda terms: terms.payments)
+    envy_free, on_cuts = goal.flag(lambda terms: terms.envy_free), goal.flag(lambda terms: terms.cuts)
+    fairness = goal.objective_flag or goal.flag(lambda terms: terms.floor) or envy_free
+    if envy_free and not scattered:
+        raise InputError(
+            f"{envy_free} is not supported with connected pieces; add --pieces any, or use "
+            "`cakecut run --mechanism third-envy` for connected pieces with envy of at most 1/3"
+        )
+    chosen = solver != "auto" and f"--solver {solver}"
+    for one, other, reason in (
+        (payments, fairness, "payments make the truth best only if welfare alone decides"),
+        (
+            on_cuts,
+            scattered and fairness and f"{scattered} and {fairness}",
+            "the linear program splits slots",
+        ),
+        (chosen, scattered, "solvers find connected pieces"),
+        (chosen, fairness, "solvers know nothing of fairness"),
+        (approximates(solver) and chosen, payments, "payments need proven optima"),
+    ):
+        if one and other:
+            raise InputError(f"{one} is not supported with {other}: {reason}; drop one of them")
+
+
+def require_askable(goal: Goal, mechanism: str, solver: str) -> None:
+    """Refuse what `run` does not support, since no finite number of answers can prove it."""
+    exact = "cakecut solve does it for a table"
+    if flag := goal.flag(lambda terms: terms.payments):
+        raise InputError(f"{flag} is not supported by run: queries cannot prove an exact optimum; {exact}")
+    if flag := goal.flag(lambda terms: terms.envy_free):
+        raise InputError(
+            f"{flag} is not supported by run; {exact} with --pieces any, and the mechanisms "
+            "cut-and-choose, selfridge-conway and third-envy limit envy by queries"
+        )
+    if flag := goal.flag(lambda terms: not terms.connected):
+        raise InputError(
+            f"{flag} is not supported with --mechanism {mechanism}; {exact}, and "
+            "--mechanism highest-bidder does it by queries, without fairness rules"
+        )
+    require_solvable(goal, solver)

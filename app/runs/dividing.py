@@ -1,0 +1,140 @@
+"""The one door from a table of known values and a goal to a division."""
+
+import math
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+from attrs import evolve, field, frozen
+
+from cakecut.inputs.combinations import require_solvable
+from cakecut.mechanism.arrays import Floats, Matrix
+from cakecut.mechanism.division import Interval
+from cakecut.mechanism.engine.budget import Budget
+from cakecut.mechanism.goal import Goal
+from cakecut.mechanism.outcomes import Holdings, OutOfReach, Reached
+from cakecut.mechanism.payments import connected_payments, second_prices
+from cakecut.mechanism.rules.terms import Terms
+from cakecut.mechanism.scattered.bidding import to_highest_bidders
+from cakecut.mechanism.shortfalls import left_out_warning, out_of_reach
+from cakecut.mechanism.solvers.registry import solver_named
+from cakecut.mechanism.solvers.solution import Solver, is_proven
+
+
+@frozen(kw_only=True)
+class Allocation:
+    """A division of a table's items, with what is proven of it."""
+
+    pieces: Holdings
+    values: tuple[float, ...]
+    #: Proven: no division under the same rules has more welfare, whatever the objective.
+    upper_bound: float
+    #: The objective is proven best to a relative 1e-9.
+    optimal: bool
+    guarantee: str | None = None
+    warnings: tuple[str, ...] = ()
+    #: Further fields for the result; JSON values only.
+    details: Mapping[str, Any] = field(factory=dict)
+    payments: tuple[float, ...] | None = None
+
+
+def divide(values: Matrix, goal: Goal, terms: Terms, solver_name: str, budget: Budget) -> Allocation:
+    """The best division that the goal's `terms` allow, or the best found within `budget`.
+
+    If the terms say where to cut, the items of `values` must meet there and nowhere else.
+    """
+    solver = solver_named(solver_name)
+    require_solvable(goal, solver_name)
+    if terms.connected and goal.is_plain(terms):
+        allocation = evolve(_by_solver(values, solver, budget), guarantee=goal.guarantee)
+    else:
+        allocation = _under_rules(values, goal, terms, budget)
+    return _with_payments(allocation, values, terms, solver, budget) if terms.payments else allocation
+
+
+def _by_solver(values: Matrix, solver: Solver, budget: Budget) -> Allocation:
+    solution = solver(values, budget)
+    pieces = tuple((Interval(float(a), float(b)),) if a < b else () for a, b in solution.spans)
+    prices = {} if solution.prices is None else {"prices": list(solution.prices)}
+    return Allocation(
+        pieces=pieces,
+        values=tuple(map(_worth, values, pieces)),
+        upper_bound=solution.upper_bound,
+        optimal=solution.optimal,
+        details={"solver": solution.solver, "items": values.shape[1], **prices},
+    )
+
+
+def _under_rules(values: Matrix, goal: Goal, terms: Terms, budget: Budget) -> Allocation:
+    """Agents who value nothing are set aside: they get nothing, and the score is that of the others."""
+    objective, totals = goal.objective, values.sum(axis=1)
+    unit = float(totals.max()) or 1.0
+    keen = np.flatnonzero((values / unit).any(axis=1))
+    weights = np.array([objective.weight(total) for total in totals[keen].tolist()])
+
+    def watch(now: Reached | OutOfReach) -> None:
+        if isinstance(now, Reached):
+            budget.report(unit * now.score, unit * now.score_bound)
+
+    # The searches are imported when they are used, so that a plain `solve` does not pay for them.
+    if terms.connected:
+        from cakecut.mechanism.explicit.connected import connected as search
+
+        method = "maximin" if objective.takes_lowest else "floors"
+    elif goal.is_plain(terms) and not terms.envy_free:
+        method = "highest-bidder"
+    else:
+        from cakecut.mechanism.scattered.search import scattered as search
+
+        method = "linear-program"
+    found: Reached | OutOfReach = Reached(tuple, 0.0, 0.0, 0.0)
+    if len(keen) and method == "highest-bidder":
+        found = to_highest_bidders(values[keen] / unit)
+    elif len(keen):
+        found = budget.follow(partial(search, values[keen] / unit, terms, objective, weights), watch)
+    if isinstance(found, OutOfReach):
+        raise out_of_reach(found, goal, "a longer --time-limit")
+
+    held = dict(zip(keen.tolist(), found.holdings(), strict=True))
+    pieces = tuple(held.get(agent, ()) for agent in range(len(values)))
+    received = tuple(map(_worth, values, pieces))
+    score = objective.score([received[agent] for agent in keen], totals[keen].tolist())
+    score_bound = max(score, unit * found.score_bound)
+    budget.report(score, score_bound)
+    return Allocation(
+        pieces=pieces,
+        values=received,
+        upper_bound=max(math.fsum(received), unit * found.bound),
+        optimal=is_proven(score, score_bound),
+        guarantee=goal.guarantee,
+        warnings=(left_out_warning(goal),) if objective.takes_lowest and len(keen) and not score else (),
+        details={"solver": method, "items": values.shape[1], **objective.fields(score, score_bound)},
+    )
+
+
+def _with_payments(
+    allocation: Allocation, values: Matrix, terms: Terms, solver: Solver, budget: Budget
+) -> Allocation:
+    payments: tuple[float, ...] | None = None
+    if not terms.connected:
+        payments = second_prices(values, allocation.pieces)
+    elif allocation.optimal:
+        payments = connected_payments(values, allocation.values, solver, budget)
+    if payments is None:
+        unproven = (
+            "no payments are given: they make the truth best only if the optimum is proven with and without "
+            "each winner, and one was not; raise --time-limit"
+        )
+        return evolve(allocation, warnings=(*allocation.warnings, unproven))
+    return evolve(
+        allocation, payments=payments, guarantee=", ".join(filter(None, (allocation.guarantee, "truthful")))
+    )
+
+
+def _worth(row: Floats, pieces: Iterable[Interval]) -> float:
+    parts: list[float] = []
+    for start, end in pieces:
+        items = np.arange(math.floor(start), math.ceil(end))
+        parts += (row[items] * (np.minimum(end, items + 1) - np.maximum(start, items))).tolist()
+    return math.fsum(parts)

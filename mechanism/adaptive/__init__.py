@@ -1,1 +1,0 @@
-"""The mechanism that asks only where the best case rests on ignorance."""

@@ -1,0 +1,128 @@
+"""From first answers to a division and its claims, by way of the query loop."""
+
+import math
+from collections.abc import Awaitable, Callable, Mapping
+from typing import Any
+
+from attrs import evolve
+
+from cakecut.mechanism.classic.claims import claimants
+from cakecut.mechanism.classic.even_paz import halved
+from cakecut.mechanism.division import Division
+from cakecut.mechanism.elicitation.best_case import Cells, best_scores
+from cakecut.mechanism.elicitation.inquiry import Inquiry
+from cakecut.mechanism.elicitation.loop import OUT_OF_QUERIES, Loop
+from cakecut.mechanism.elicitation.plans import NO_PLAN
+from cakecut.mechanism.engine.budget import unset
+from cakecut.mechanism.explicit.maximin import EXACT_AGENTS
+from cakecut.mechanism.goal import Goal
+from cakecut.mechanism.notebook import Notebook
+from cakecut.mechanism.objectives.objective import Objective
+from cakecut.mechanism.outcomes import OutOfReach
+from cakecut.mechanism.panel import Oracle, Panel
+from cakecut.mechanism.precision import additive_epsilon, guarantee_for, require_affordable, shortfall
+from cakecut.mechanism.rules.terms import Terms
+from cakecut.mechanism.shortfalls import left_out_warning, out_of_reach
+from cakecut.mechanism.solvers.solution import is_proven
+from cakecut.protocols.errors import RunError
+
+#: What a mechanism asks before it has seen anything, given how many parts of each agent's cake would do
+#: for epsilon. It gives fields for the result.
+Opening = Callable[[Notebook, Mapping[Oracle, int]], Awaitable[Mapping[str, Any]]]
+
+
+class _LowestShare(Objective):
+    takes_lowest = True
+
+    def weight(self, total: float) -> float:
+        return 1 / total
+
+
+async def optimise(panel: Panel, opening: Opening | None = None) -> Division:
+    """The best division found that keeps the rules by the agents' own answers, with a proven bound.
+
+    With an `opening`, nothing more is asked than it takes to confirm a division.
+    """
+    settings, goal = panel.settings, Goal.of(panel.settings.rules)
+    terms, details, fallback = goal.terms(len(panel), settings.slot_edges), dict[str, Any](), {}
+    with panel.phase("totals"):
+        notebook = Notebook(panel, totals := await claimants(panel))
+    if not totals:
+        details = {"items": 1, **goal.objective.fields(0.0, 0.0)}
+        return Division({}, upper_bound=0.0, guarantee=goal.guarantee, details=details)
+    notebook.recall(cuts=goal.needs_inquiry)
+    parts = _parts(panel, totals, goal, terms) if opening or settings.max_queries is None else {}
+    if terms.cuts is None and (terms.floor or goal.objective.takes_lowest):
+        with panel.phase("even-paz"):
+            await notebook.appraise((fallback := await halved(notebook)).items())
+    with panel.phase(settings.mechanism):
+        if opening and terms.cuts:
+            await notebook.learn((agent, cut) for agent in totals for cut in terms.cuts)
+        elif opening:
+            details |= await opening(notebook, parts)
+
+    def loop_for(terms: Terms, objective: Objective) -> Loop:
+        inquiry = Inquiry(notebook.staircases(), terms, objective, settings)
+        if fallback and terms.floor <= 1 / len(totals):
+            pieces = {place: fallback[agent] for place, agent in enumerate(totals)}
+            inquiry.offer(pieces, dict(enumerate(map(notebook.worth, totals, pieces.values()))))
+        return Loop(notebook, inquiry, refines=opening is None)
+
+    obstacle = await (loop := loop_for(terms, goal.objective)).run()
+    if (inquiry := loop.inquiry).best is NO_PLAN:
+        proven = inquiry.bound < terms.floor * float((inquiry.rates * inquiry.totals).min()) / 2
+        if obstacle == OUT_OF_QUERIES and not proven:
+            flags = " ".join(settings.rules.flags())
+            raise RunError(f"too few queries remain to confirm a division under {flags}; raise --max-queries")
+        # Seek the highest share that the agents confirm. Unless it meets the floor after all, refuse with it.
+        await (widening := loop_for(evolve(terms, floor=0.0), _LowestShare())).run()
+        if (widest := widening.inquiry.best).score < terms.floor:
+            remedy = "a smaller --epsilon or a longer --time-limit"
+            raise out_of_reach(OutOfReach(widest.score, proven), goal, remedy)
+        inquiry.offer(widest.pieces, widest.values or {})
+    if opening is None:
+        method = "prices" if inquiry.bounder.priced else "subsets"
+        details = {"solver": loop.solver or method, "items": inquiry.steps.cake.items + 1}
+    with panel.phase("bound"):
+        return await _concluded(notebook, inquiry, goal, obstacle, details)
+
+
+def _parts(panel: Panel, totals: Mapping[Oracle, float], goal: Goal, terms: Terms) -> dict[Oracle, int]:
+    """How many parts each agent's cake may have to be cut into. Refuses an epsilon that costs too much."""
+    epsilon, agents = additive_epsilon(panel.settings, [*totals.values()]) or math.ulp(0), len(totals)
+    ends = 2 * (agents - 1) if goal.is_plain(terms) else 3 * agents
+    # Under a floor the poorest agent must be known as closely, in shares, as the richest.
+    least = max(totals.values()) if terms.floor else 0.0
+    parts = {agent: ends * max(total, least) / epsilon for agent, total in totals.items()}
+    require_affordable(panel.settings, agents * len(terms.cuts) if terms.cuts else sum(parts.values()))
+    return {} if terms.cuts else {agent: math.ceil(max(1, count)) for agent, count in parts.items()}
+
+
+async def _concluded(
+    notebook: Notebook, inquiry: Inquiry, goal: Goal, obstacle: str, details: dict[str, Any]
+) -> Division:
+    panel, oracles, objective, totals = notebook.panel, notebook.agents, goal.objective, inquiry.totals
+    values, staircases = inquiry.best.values or {}, notebook.staircases()
+    score = objective.score([values.get(agent, 0.0) for agent in range(len(totals))], totals)
+    bound = upper_bound = max(score, min(inquiry.bound * inquiry.unit, objective.score(totals, totals)))
+
+    def quick_bound(scored_by: Objective) -> float:
+        cells = Cells.of(staircases, inquiry.terms.cuts)
+        return [*best_scores(cells, staircases, inquiry.eased_floor, scored_by, unset(), draft=True)][-1][1]
+
+    if objective.field is not None:
+        upper_bound = max(math.fsum(values.values()), await panel.compute(quick_bound, Objective()))
+    affordable = len(totals) <= EXACT_AGENTS
+    if objective.takes_lowest and (affordable or not (inquiry.settled or panel.out_of_time())):
+        bound = max(score, min(bound, await panel.compute(quick_bound, objective)))
+    near = guarantee_for(panel.settings, score, bound, len(totals))
+    warnings = [left_out_warning(goal)] if objective.takes_lowest and not score else []
+    return Division(
+        {oracles[agent]: piece for agent, piece in inquiry.best.pieces.items()},
+        values={oracles[agent]: value for agent, value in values.items()},
+        upper_bound=upper_bound,
+        optimal=is_proven(score, bound),
+        guarantee=", ".join(filter(None, (goal.guarantee, near))) or None,
+        warnings=tuple(warnings if near else [*warnings, shortfall(obstacle, score, bound)]),
+        details=details | objective.fields(score, bound),
+    )

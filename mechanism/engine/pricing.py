@@ -1,0 +1,185 @@
+"""The price pass: any kind may take any number of pieces, and pays its price for each.
+
+For prices that are no lower than what going unserved is worth, the best such *path*, plus a refund of one
+price for each copy, bounds every division. The same holds of the paths through one cut or one cell, so
+whatever is on no path that is good enough is in no division that is.
+
+Pieces here are never empty; see `Problem.without_empty_pieces`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cakecut.mechanism.arrays import Ints, Nodes
+from cakecut.mechanism.engine.compiling import Kernel, subroutine
+from cakecut.mechanism.engine.problem import DEAD, END, HOPELESS, KIND, START, Problem
+
+# The rows of `Paths.by_kind`, for the node that a pass has reached.
+_STARTING, _FENCE, _ENTERED, _HEAD, _TAIL = range(5)
+
+
+class Paths(NamedTuple):
+    """The best paths from every node to the right end, as a pass leaves them."""
+
+    #: The best surplus from node j on, and the kind of the first piece on that path; one past the last kind
+    #: if the path begins idle.
+    after: Ints
+    leaders: Ints
+    #: The same where a piece of kind k starts at node j. It has no rows unless it was asked for.
+    starting: Ints
+    #: The same where kind k holds item j and may end anywhere, before its opening and its price are paid.
+    #: Where only the last node's row is needed there are two, taken in turn.
+    onward: Ints
+    #: Room to work in.
+    by_kind: Ints
+    queues: Nodes
+
+    @classmethod
+    def blank(cls, problem: Problem, *, by_start: bool = False) -> "Paths":
+        nodes, kinds = problem.opens.shape
+        kept = (problem.first.size or by_start) and not problem.additive
+        starting = np.empty((nodes - 1 if by_start else 0, kinds), np.int64)
+        onward = np.empty((nodes if kept else 2, kinds), np.int64)
+        (after, leaders), by_kind = np.empty((2, nodes), np.int64), np.empty((5, kinds), np.int64)
+        return cls(after, leaders, starting, onward, by_kind, np.empty_like(problem.last))
+
+    @classmethod
+    def of(cls, problem: Problem, prices: Ints, *, by_start: bool = False) -> "Paths":
+        paths = cls.blank(problem, by_start=by_start)
+        _pass.costing(problem.opens.size)(problem, prices, paths)
+        return paths
+
+
+def relaxed_bound(problem: Problem, prices: Ints) -> int:
+    """The bound at these prices, in one pass."""
+    return max(HOPELESS, int(Paths.of(problem, prices).after[0]) + problem.refund(prices))
+
+
+@Kernel
+def _pass(problem: Problem, prices: Ints, paths: Paths) -> None:
+    price_pass(problem, prices, paths)
+
+
+@subroutine
+def price_pass(problem: Problem, prices: Ints, paths: Paths) -> None:
+    """Fill `paths` from right to left, in time linear in the cells."""
+    opens, closes, cells, first = problem.opens, problem.closes, problem.leftward, problem.first
+    after, leaders, starting, onward = paths.after, paths.leaders, paths.starting, paths.onward
+    gains, fence, (nodes, kinds) = paths.by_kind[_STARTING], paths.by_kind[_FENCE], opens.shape
+    for k in range(kinds):
+        gains[k], onward[(nodes - 1) % len(onward), k], fence[k] = DEAD, DEAD, nodes - 1
+        paths.by_kind[_ENTERED, k], paths.by_kind[_HEAD, k], paths.by_kind[_TAIL, k] = nodes, 0, 0
+    best = after[nodes - 1] = 0
+    if problem.additive:
+        for done in range(nodes - 1):
+            # Without `abs`, LLVM sees rows that go backwards, and passes over its vector code.
+            j, top, leader = abs(nodes - 2 - done), DEAD, kinds
+            for k in range(kinds):
+                # The last node's leader is found on the way, since a minimum compiles to vector code.
+                leader = min(leader, k if gains[k] == best else kinds)
+                gain = gains[k] = max(gains[k], best - prices[k]) + cells[done, k]
+                top = max(top, gain)
+            for k in range(kinds if len(starting) else 0):
+                starting[j, k] = max(gains[k], DEAD)
+            leaders[j + 1] = leader
+            best = after[j] = _best(top, best, problem.idle[j])
+        leaders[0] = _leader(gains, best)
+        return
+    for done in range(nodes - 1):
+        j, top = abs(nodes - 2 - done), DEAD
+        if problem.packs and not (len(cells) or len(starting)):
+            # A third of the time of what follows, on the largest tables of all.
+            leaders[j] = kinds
+            for count in range(kinds):
+                kind = np.uint64(kinds - 1 - count)
+                if first[j, kind] < nodes:
+                    gain = after[np.uint32(first[j, kind])] - opens[j, kind] - prices[kind]
+                    if gain > best:
+                        best, leaders[j] = gain, kind
+            after[j] = best
+            continue
+        rest = after[problem.resume[j + 1]] if len(problem.resume) else best
+        here, next_ = j % len(onward), (j + 1) % len(onward)
+        # Kinds are taken from the last, so that the tables are read in one unbroken run.
+        for count in range(kinds):
+            kind = np.uint64(kinds - 1 - count)
+            onward[here, kind] = max(onward[next_, kind], closes[j + 1, kind] + rest)
+        for k in range(kinds if len(cells) else 0):
+            if cells[done, k] == DEAD:
+                onward[here, k], fence[k] = DEAD, j
+        if len(problem.last):
+            _slide(problem, paths, j)
+        elif len(first):
+            for count in range(kinds):
+                kind = np.uint64(kinds - 1 - count)
+                gains[kind] = onward[np.uint32(first[j, kind] - 1), kind]
+        else:
+            for k in range(kinds):
+                gains[k] = onward[here, k]
+        for k in range(kinds if len(first) and len(cells) else 0):
+            gains[k] = gains[k] if first[j, k] <= fence[k] else DEAD
+        for k in range(kinds):
+            gain = gains[k] = max(gains[k] - opens[j, k] - prices[k], DEAD)
+            top = max(top, gain)
+        for k in range(kinds if len(starting) else 0):
+            starting[j, k] = gains[k]
+        best = after[j] = _best(top, best, problem.idle[j])
+        leaders[j] = _leader(gains, best)
+
+
+@subroutine
+def _best(starting: int, waiting: int, may_wait: bool) -> int:
+    return max(starting if starting > HOPELESS else DEAD, waiting if may_wait else DEAD)
+
+
+@subroutine
+def _leader(gains: Ints, best: int) -> int:
+    leader = len(gains)
+    for k in range(len(gains)):
+        leader = min(leader, k if gains[k] == best else len(gains))
+    return leader
+
+
+@subroutine
+def _slide(problem: Problem, paths: Paths, node: int) -> None:
+    """Each kind's best end in a window with two sides, from a queue of the ends that may yet be best."""
+    after, by_kind, queues = paths.after, paths.by_kind, paths.queues
+    for k in range(queues.shape[1]):
+        end, head, tail = by_kind[_ENTERED, k], by_kind[_HEAD, k], by_kind[_TAIL, k]
+        while end > problem.first[node, k]:
+            end -= 1
+            worth = _ending(problem, after, end, k)
+            while tail > head and _ending(problem, after, int(queues[tail - 1, k]), k) <= worth:
+                tail -= 1
+            queues[tail, k], tail = end, tail + 1
+        while tail > head and queues[head, k] > min(problem.last[node, k], by_kind[_FENCE, k]):
+            head += 1
+        by_kind[_ENTERED, k], by_kind[_HEAD, k], by_kind[_TAIL, k] = end, head, tail
+        by_kind[_STARTING, k] = _ending(problem, after, int(queues[head, k]), k) if tail > head else DEAD
+
+
+@subroutine
+def _ending(problem: Problem, after: Ints, end: int, k: int) -> int:
+    return int(problem.closes[end, k] + after[problem.resume[end] if len(problem.resume) else end])
+
+
+@subroutine
+def trace(problem: Problem, prices: Ints, paths: Paths, path: Ints) -> int:
+    """Write the pieces of the best of `paths` into `path`; gives how many there are."""
+    opens, first, resume, after = problem.opens, problem.first, problem.resume, paths.after
+    node, count, may_grow = 0, 0, len(problem.leftward) > 0 or not problem.packs
+    while node < len(after) - 1:
+        k, end = paths.leaders[node], node + 1
+        if k < len(prices):
+            wanted, end = after[node] + opens[node, k] + prices[k], first[node, k] if len(first) else end
+            while may_grow and problem.closes[end, k] + after[resume[end] if len(resume) else end] != wanted:
+                end += 1
+            if problem.additive and prices[k] == 0 and count and path[count - 1, KIND] == k:
+                # Splitting a free piece changes nothing, and would pass for a great demand.
+                joins = path[count - 1, END] == node
+                count, node = count - joins, path[count - 1, START] if joins else node
+            path[count, KIND], path[count, START], path[count, END] = k, node, end
+            end, count = resume[end] if len(resume) else end, count + 1
+        node = end
+    return count

@@ -1,1 +1,0 @@
-"""Checks of a logged claim that take a solver."""

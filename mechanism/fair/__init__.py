@@ -1,1 +1,0 @@
-"""Divisions under fairness rules, and payments."""

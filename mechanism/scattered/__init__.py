@@ -1,0 +1,1 @@
+"""Divisions of known values whose pieces need not be connected."""

@@ -1,0 +1,152 @@
+"""Fair divisions whose pieces need not be connected. Every agent here values something."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from cakecut.mechanism.arrays import Flag, Floats, Ints, Matrix
+from cakecut.mechanism.division import Interval, merged
+from cakecut.mechanism.explicit.cake import Cake
+from cakecut.mechanism.explicit.cuts import even_paz
+from cakecut.mechanism.explicit.maximin import HAIR
+from cakecut.mechanism.objectives.objective import Objective
+from cakecut.mechanism.outcomes import Holdings, OutOfReach, Reached
+from cakecut.mechanism.rules.terms import Terms
+from cakecut.mechanism.scattered.program import ROUNDING, Optimum, Program, envies
+from cakecut.protocols.errors import InputError
+
+#: The most agents times items in a linear program.
+PROGRAM_LIMIT = 1_000_000
+#: The most agents squared times items in one with envy rows.
+ENVY_LIMIT = 10_000_000
+
+
+def scattered(
+    values: Matrix, terms: Terms, objective: Objective, weights: Floats, stop: Flag
+) -> Iterator[Reached | OutOfReach]:
+    """Ever better divisions that keep the rules; until there is one, why not."""
+    _require_fits(len(values), items := values.shape[1], terms.envy_free)
+    values = values[:, wanted := np.flatnonzero(values.any(axis=0))]
+    search, scored = _Search(values, terms.envy_free, stop), values * weights[:, None]
+    bound, score_bound = float(values.max(axis=0).sum()), float(scored.max(axis=0).sum())
+    if objective.takes_lowest:
+        score_bound = min(float(scored.sum(axis=1).min()), score_bound / len(values))
+
+    def reached() -> Reached:
+        score = float((min if objective.takes_lowest else sum)((scored * search.best).sum(axis=1)))
+        holdings = partial(_laid_out, search.best, wanted, items)
+        return Reached(holdings, score, score_bound if objective.field else bound, bound)
+
+    if search.lowest_share < terms.floor - ROUNDING:
+        yield OutOfReach(search.lowest_share, proven=False)
+    yield (short := search.meet(terms.floor)) or reached()
+    if not short:
+        bound = min(bound, search.raise_sum(values))
+        yield reached()
+    if not short and objective.field:
+        raised = search.raise_minimum if objective.takes_lowest else search.raise_sum
+        score_bound = min(score_bound, raised(scored))
+        yield reached()
+
+
+class _Search:
+    """Invariant: `best` keeps the rules set so far. HiGHS's answers are checked before they are taken."""
+
+    def __init__(self, values: Matrix, envy_free: bool, stop: Flag) -> None:
+        self._values, self._envy_free = values, envy_free
+        self._shares, self._floor = values / values.sum(axis=1, keepdims=True), 0.0
+        self._program = Program(self._shares, stop, envy_free=envy_free)
+        self.best = np.full(values.shape, 1 / len(values)) if envy_free else _proportional(self._shares)
+
+    @property
+    def lowest_share(self) -> float:
+        return float(self._received(self.best).min())
+
+    def meet(self, share: float) -> OutOfReach | None:
+        """Make `share` the floor, or say why it cannot be."""
+        if self.lowest_share < share - ROUNDING:
+            widest = self._program.highest_target(np.ones(len(self._values)))
+            self._take(widest)
+            if self.lowest_share < share - ROUNDING:
+                return OutOfReach(self.lowest_share, proven=widest is not None and widest.bound < share)
+        if share:
+            # Where there is room, a margin keeps values above the floor after positions are rounded.
+            room = self.lowest_share - share
+            self._program.set_floor(share, margin=min(ROUNDING / 64, room))
+        self._floor = share
+        return None
+
+    def raise_sum(self, values: Matrix) -> float:
+        """Returns a bound on the sum of these values."""
+        unit = float(values.sum(axis=1).max())
+        richest = self._program.most_welfare(values / unit, 0.0)
+        self._take(richest)
+        return unit * richest.bound if richest else np.inf
+
+    def raise_minimum(self, scored: Matrix) -> float:
+        """Raise the minimum, then the welfare that goes with it. Returns a bound on the minimum."""
+        program, poorest = self._program, float(scored.sum(axis=1).min())
+        rates = poorest / scored.sum(axis=1)
+        fairest = program.highest_target(rates)
+        if fairest is None:
+            return np.inf
+        self._take(fairest)
+        target = float((self._received(self.best) / rates).min())
+        # With t held at its optimum, values of very different sizes can defeat the simplex method.
+        # A bonus for welfare, too small to cost t more than a hair, does the same job less finely.
+        bonus = self._values * (2 * HAIR * target / self._values.max(axis=0).sum())
+        richer = program.most_welfare(self._values, target)
+        richer = richer or program.highest_target(rates, bonus)
+        if richer and (self._received(richer.fractions) / rates).min() >= target * (1 - 4 * HAIR):
+            self._take(richer)
+        return poorest * fairest.bound
+
+    def _received(self, fractions: Matrix) -> Floats:
+        return np.asarray((self._shares * fractions).sum(axis=1))
+
+    def _take(self, found: Optimum | None) -> None:
+        if found is None or self._received(found.fractions).min() < self._floor - ROUNDING:
+            return
+        if not (self._envy_free and envies(self._shares, found.fractions).max() > 16 * ROUNDING):
+            self.best = found.fractions
+
+
+def _require_fits(agents: int, items: int, envy_free: bool) -> None:
+    size = f"{agents:,} agents and {items:,} slots"
+    if agents * items > PROGRAM_LIMIT:
+        raise InputError(
+            f"--pieces any: {size} are too many for the linear program, whose limit is {PROGRAM_LIMIT:,} for "
+            "agents x slots; use fewer, longer slots, or connected pieces"
+        )
+    if envy_free and agents**2 * items > ENVY_LIMIT:
+        raise InputError(
+            f"--envy-free: {size} are too many for the linear program, whose limit is {ENVY_LIMIT:,} for "
+            "agents x agents x slots; use fewer, longer slots, or --min-share proportional in its place"
+        )
+
+
+def _proportional(shares: Matrix) -> Matrix:
+    layout = even_paz(Cake.of(shares, whole=False))
+    passed = np.clip(layout.cuts[:, None] - np.arange(shares.shape[1]), 0.0, 1.0)
+    return np.diff(passed, axis=0)[np.argsort(layout.order)]
+
+
+def _laid_out(fractions: Matrix, positions: Ints, items: int) -> Holdings:
+    """Fractions of the items at `positions`, as intervals. An item that nobody wants goes to a neighbour.
+
+    Within an item, whoever ended the last one goes first and a holder of the next goes last, so that
+    their parts join up.
+    """
+    pieces: list[list[Interval]] = [[] for _ in fractions]
+    last, start = -1, 0.0
+    continues = np.roll(fractions > 0, -1, axis=1)
+    for column, (item, following) in enumerate(zip(positions, [*positions[1:], items], strict=True)):
+        holders = fractions[:, column].nonzero()[0].tolist()
+        holders.sort(key=lambda k: (k != last, continues[k, column]))
+        ends = item + np.minimum(np.cumsum(fractions[holders, column]), 1.0)
+        ends[-1] = following
+        for last, end in zip(holders, ends.tolist(), strict=True):
+            pieces[last].append(Interval(start, end))
+            start = end
+    return tuple(map(merged, pieces))

@@ -1,0 +1,31 @@
+"""What a user is told when not everyone can have what the goal asks."""
+
+from decimal import ROUND_FLOOR, Context, Decimal
+
+from cakecut.mechanism.goal import Goal
+from cakecut.mechanism.outcomes import OutOfReach
+from cakecut.protocols.errors import InputError
+
+
+def out_of_reach(short: OutOfReach, goal: Goal, remedy: str) -> InputError:
+    floor, on_cuts = goal.flag(lambda terms: terms.floor), goal.flag(lambda terms: terms.cuts)
+    asked = " with ".join([str(floor), *(flag for flag in goal.flags if flag != floor)])
+    verdict = (
+        f"{asked} is impossible: it is proven that no division gives every agent that share"
+        if short.proven
+        else f"{asked}: no such division was found, yet one may exist ({remedy} may settle it)"
+    )
+    # Six digits that can be asked for. Rounding error goes first, so that a half reads 0.5.
+    digits = Context(prec=6, rounding=ROUND_FLOOR).create_decimal(Decimal(f"{short.highest:.14g}"))
+    return InputError(
+        f"{verdict}. The highest share found to be possible is {float(digits):g}; "
+        f"ask for that or less{f', or drop {on_cuts}' if on_cuts else ''}"
+    )
+
+
+def left_out_warning(goal: Goal) -> str:
+    on_cuts = goal.flag(lambda terms: terms.cuts)
+    return (
+        f"no division was found that gives every agent something, so the {goal.objective.field} is 0 and "
+        f"welfare decided{f'; drop {on_cuts}, or use shorter slots' if on_cuts else ''}"
+    )

@@ -1,1 +1,0 @@
-"""An anytime solver that proves how good its division is."""
