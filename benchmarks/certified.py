@@ -8,7 +8,6 @@ import argparse
 import importlib.util
 import multiprocessing
 import os
-import resource
 import statistics
 import sys
 import tempfile
@@ -18,26 +17,24 @@ import tracemalloc
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from pathlib import Path
 from typing import TypeVar
 from unittest import mock
 
 import numpy as np
 from certified_baselines import cp_sat, highs
-from rows import ABSENT, Row, rows
+from internals import price_pass
+from measuring import peak_megabytes
+from rows import Case, Row, cases, noise, provenance
 
-from cakecut.mechanism.solvers.certified import closing
-from cakecut.mechanism.solvers.certified.condensing import Condensed
-from cakecut.mechanism.solvers.certified.relaxation import relaxed_bound
-from cakecut.mechanism.solvers.certified.solver import certified
+from cakecut.mechanism.arrays import Matrix
+from cakecut.mechanism.engine import cores as sharing
+from cakecut.mechanism.engine.budget import Budget
+from cakecut.mechanism.solvers.certified import certified
 from cakecut.mechanism.solvers.prices import price_bound
-from cakecut.mechanism.solvers.solution import Budget, Matrix, Solution
+from cakecut.mechanism.solvers.solution import Solution
 from cakecut.protocols.settings import DEFAULT_TIME_LIMIT
 
 Outcome = TypeVar("Outcome")
-
-#: The known optima are rounded to eight decimals.
-ROUNDING = 1e-8
 
 
 def verdict(met: bool) -> str:
@@ -55,45 +52,40 @@ def timed(values: Matrix, limit: float = DEFAULT_TIME_LIMIT) -> tuple[float, Sol
     return time.perf_counter() - started, solution
 
 
-def noise(agents: int, items: int) -> Matrix:
-    values = np.random.default_rng(1).random((agents, items))
-    return np.asarray(values / values.sum(axis=1, keepdims=True))
-
-
 def load_kernels() -> float:
     """The seconds to solve a table that needs every kernel."""
     return timed(noise(50, 500), limit=600)[0]
 
 
-def matches(row: Row, solution: Solution) -> bool:
-    return (
-        solution.optimal
-        and abs(solution.welfare - row.best_known) <= ROUNDING
-        and solution.upper_bound >= row.best_known - ROUNDING
-    )
+def matches(row: Case, solution: Solution) -> bool:
+    return solution.optimal and row.reaches(solution.welfare)
+
+
+def known(row: Case) -> str:
+    return f"known {row.best_known:11.8f}, " if isinstance(row, Row) else ""
 
 
 def closed() -> None:
     print("Closed rows. Target: each matched and proven.")
-    for row in (row for row in rows() if row.closed):
+    for row in (row for row in cases() if row.closed):
         values = row.values()
         seconds, solution = timed(values)
         assert solution.prices is not None
         by_prices = max(0.0, price_bound(values, solution.prices) / solution.welfare - 1)
         print(
-            f"  {row!s:18} {solution.welfare:11.8f}, known {row.best_known:11.8f}, in {seconds:6.3f} s; "
+            f"  {row!s:18} {solution.welfare:11.8f}, {known(row)}in {seconds:6.3f} s; "
             f"the prices alone leave {by_prices:.3%}  {verdict(matches(row, solution))}"
         )
 
 
 def open_rows() -> None:
     print("Open rows with a limit of 10 s. Target: a gap of 0.5% at most, and the best known welfare.")
-    for row in (row for row in rows() if not row.closed):
+    for row in (row for row in cases() if not row.closed):
         seconds, solution = timed(row.values(), limit=10)
         gap = solution.upper_bound / solution.welfare - 1
-        met = gap <= 0.005 and solution.welfare >= row.best_known - ROUNDING
+        met = gap <= 0.005 and row.reaches(solution.welfare)
         print(
-            f"  {row!s:18} {solution.welfare:.8f}, known {row.best_known:.8f}, "
+            f"  {row!s:18} {solution.welfare:.8f}, {known(row)}"
             f"bound {solution.upper_bound:.8f}, "
             f"{'proven' if solution.optimal else f'gap {gap:.3%}'} in {seconds:.2f} s  {verdict(met)}"
         )
@@ -105,14 +97,14 @@ def baselines(cap: float) -> None:
         print("  skipped: CP-SAT is missing; install cakecut[bench]")
         return
     ratios = []
-    for row in (row for row in rows() if row.closed and row.agents in (50, 100)):
+    for row in (row for row in cases() if row.closed and row.agents in (50, 100)):
         values, times, cells = row.values(), [], []
         runs = [timed(values) for _ in range(5)]
         ours = statistics.median(seconds for seconds, _ in runs)
         assert all(matches(row, solution) for _, solution in runs)
         for name, baseline in (("HiGHS", highs), ("CP-SAT", cp_sat)):
             seconds, optimum = in_new_process(partial(baseline, values, cap))
-            assert optimum is None or abs(optimum - row.best_known) < 1e-5, f"{name} found {optimum}"
+            assert optimum is None or abs(optimum - runs[0][1].welfare) < 1e-5, f"{name} found {optimum}"
             times.append(min(seconds, cap))
             cells.append(f"{name} {times[-1]:5.1f} s{' (stopped)' if optimum is None else '':10}")
         ratios.append(min(times) / ours)
@@ -121,37 +113,29 @@ def baselines(cap: float) -> None:
     print(f"  geometric mean {mean:.0f} x the faster baseline; target 50 x  {verdict(mean >= 50)}")
 
 
-def _solve_alone(row: Row) -> tuple[float, bool, int]:
+def _solve_alone(row: Case) -> tuple[float, bool, float]:
     seconds, solution = timed(row.values())
-    return seconds, matches(row, solution), _peak_bytes()
-
-
-def _peak_bytes() -> int:
-    if sys.platform != "linux":
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    # Linux's `ru_maxrss` starts at the parent's peak.
-    return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    return seconds, matches(row, solution), peak_megabytes()
 
 
 def large() -> None:
     print(f"1,000 agents, in a new process. Target: proven within {DEFAULT_TIME_LIMIT:g} s, in under 1 GB.")
-    for row in (row for row in rows() if row.agents == 1000):
+    for row in (row for row in cases() if row.agents == 1000):
         seconds, proven, peak = in_new_process(partial(_solve_alone, row))
-        print(f"  {row!s:18} {seconds:.2f} s, {peak / 1e6:.0f} MB  {verdict(proven and peak < 1e9)}")
+        print(f"  {row!s:18} {seconds:.2f} s, {peak:.0f} MB  {verdict(proven and peak < 1000)}")
 
 
 def _one_pass(agents: int, items: int) -> tuple[float, float, float, int]:
     """The seconds of a pass, of a numpy sum and of a pass from an emptied cache; and a pass's bytes."""
     values, ballast = noise(agents, items), np.ones(2**25)
-    table = Condensed.of(values).table
-    one_pass = partial(relaxed_bound, table, table.cells[0])
+    one_pass, size = price_pass(values)
     seconds, summing = (min(timeit.repeat(work, number=1, repeat=30)) for work in (one_pass, values.sum))
     uncached = min(timeit.repeat(one_pass, setup=ballast.sum, number=1, repeat=30))
     tracemalloc.start()
     one_pass()
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    return seconds, summing, uncached, table.cells.nbytes + peak
+    return seconds, summing, uncached, size + peak
 
 
 def passes() -> None:
@@ -177,7 +161,7 @@ def cores() -> None:
     print("Time to prove 100 x 1,000 noise, where the prices leave a gap.")
     values = noise(100, 1000)
     both, solution = timed(values)
-    with mock.patch.object(closing, "THREADS_FROM", sys.maxsize):
+    with mock.patch.object(sharing, "THREADS_FROM", sys.maxsize):
         one, alone = timed(values)
     same = "the same division" if solution.optimal and alone == solution else "NOT THE SAME PROOF"
     print(f"  one core {one:.2f} s, two cores {both:.2f} s: {one / both:.2f} x, and {same}")
@@ -196,24 +180,24 @@ def compile_cost() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    on_rows: dict[str, Callable[[], None]] = {
+    sections: dict[str, Callable[[], None]] = {
         "large": large,
         "closed": closed,
         "open": open_rows,
         "baselines": lambda: baselines(arguments.cap),
+        "passes": passes,
+        "cores": cores,
+        "compile": compile_cost,
     }
-    sections = {**on_rows, "passes": passes, "cores": cores, "compile": compile_cost}
     parser.add_argument("section", nargs="*", help=f"any of {', '.join(sections)}; all by default")
     parser.add_argument("--cap", type=float, default=30.0, help="seconds for each baseline on each row")
     arguments = parser.parse_args()
     if unknown := set(arguments.section) - set(sections):
         parser.error(f"unknown section {', '.join(sorted(unknown))}")
+    print(provenance())
     load_kernels()
     for name in arguments.section or sections:
-        if name in on_rows and not rows():
-            print(f"{name}: skipped, as {ABSENT}")
-        else:
-            sections[name]()
+        sections[name]()
 
 
 if __name__ == "__main__":

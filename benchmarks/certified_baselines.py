@@ -14,7 +14,8 @@ import time
 
 import numpy as np
 
-from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE, Matrix
+from cakecut.mechanism.arrays import Matrix
+from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE
 
 
 def highs(values: Matrix, cap: float) -> tuple[float, float | None]:

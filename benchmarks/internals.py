@@ -21,9 +21,11 @@ def solved(solver: str, values: NDArray[np.float64], seconds: float = math.inf) 
 
 def price_pass(values: NDArray[np.float64]) -> tuple[Callable[[], object], int]:
     """One pass of the price relaxation, ready to call, and the bytes of the table that it reads."""
-    table = _first_of("solvers.certified.condensing:Condensed").of(values).table
-    relaxed_bound = _first_of("solvers.certified.relaxation:relaxed_bound")
-    return lambda: relaxed_bound(table, table.cells[0]), table.cells.nbytes
+    condensed = _first_of("solvers.condensing:Condensed", "solvers.certified.condensing:Condensed").of(values)
+    relaxed_bound = _first_of("engine.pricing:relaxed_bound", "solvers.certified.relaxation:relaxed_bound")
+    problem = condensed.problem if hasattr(condensed, "problem") else condensed.table
+    prices = problem.cells[0].copy()
+    return lambda: relaxed_bound(problem, prices), problem.cells.nbytes
 
 
 def _first_of(*locations: str) -> Any:

@@ -1,42 +1,27 @@
 """`greedy` and `subsets` beside their baselines, and how near the approximations come to the optimum."""
 
 import time
-from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from as_printed import algorithm_2
-from rows import ABSENT, rows
+from measuring import seconds as wall_seconds
+from rows import ABSENT, noise, one_peak, rows
 
+from cakecut.mechanism.arrays import Matrix
+from cakecut.mechanism.engine.budget import Budget
+from cakecut.mechanism.engine.subsets import cell_updates
 from cakecut.mechanism.solvers.greedy import greedy, tentative_spans
 from cakecut.mechanism.solvers.local_ratio import local_ratio
-from cakecut.mechanism.solvers.solution import Budget, Matrix
 from cakecut.mechanism.solvers.spans import prefix_sums, welfare_of
-from cakecut.mechanism.solvers.subsets import cell_updates, subsets
+from cakecut.mechanism.solvers.subsets import subsets
 
-
-def seconds(work: Callable[[], object], repeats: int) -> float:
-    """The least processor time of several runs, which leaves out compiling and loading."""
-    times = []
-    for _ in range(repeats):
-        started = time.process_time()
-        work()
-        times.append(time.process_time() - started)
-    return min(times)
+#: The least processor time of several runs, which leaves out compiling and loading.
+seconds = partial(wall_seconds, clock=time.process_time)
 
 
 def verdict(met: bool) -> str:
     return "met" if met else "MISSED"
-
-
-def tables(agents: int, items: int) -> dict[str, Matrix]:
-    """Rough values and smooth ones: pieces change hands more often on the second."""
-    random = np.random.default_rng(1)
-    centres = random.random((agents, 1))
-    shapes = {
-        "noise": random.random((agents, items)),
-        "peaks": np.exp(-(((np.linspace(0, 1, items) - centres) / 0.15) ** 2)) + 1e-3,
-    }
-    return {name: values / values.sum(axis=1, keepdims=True) for name, values in shapes.items()}
 
 
 def time_greedy(name: str, values: Matrix) -> None:
@@ -64,7 +49,7 @@ def time_subsets(values: Matrix) -> None:
     if not np.isclose(subsets(values, Budget()).welfare, subsets_in_numpy(values), rtol=1e-9):
         raise RuntimeError("subsets and its baseline disagree")
     ours, plain = seconds(lambda: subsets(values, Budget()), 5), seconds(lambda: subsets_in_numpy(values), 3)
-    update = ours * 1e9 / cell_updates(*values.shape)
+    update = ours * 1e9 / cell_updates(len(values), values.shape[1] + 1)
     print(
         f"subsets, 14 x 500: {ours * 1e3:.0f} ms, {update:.2f} ns a cell update (target 1.5: "
         f"{verdict(update <= 1.5)}); numpy {plain * 1e3:.0f} ms; {plain / ours:.1f} times faster "
@@ -95,10 +80,10 @@ def shares_of_the_optimum() -> None:
 
 
 def main() -> None:
-    for name, values in tables(10, 300).items():
-        time_greedy(name, values)
-    time_subsets(tables(14, 500)["noise"])
-    time_local_ratio(tables(1000, 10_000)["noise"])
+    time_greedy("noise", noise(10, 300))
+    time_greedy("peaks", one_peak(10, 300))
+    time_subsets(noise(14, 500))
+    time_local_ratio(noise(1000, 10_000))
     if rows():
         shares_of_the_optimum()
     else:
