@@ -1,13 +1,13 @@
-import json
 import shutil
-from importlib.metadata import version
 
 import pytest
+from attrs import evolve
 from running import ROOT
 from sweep_watching import results
 
 import cakecut
 from cakecut import InputError
+from cakecut.mechanism.registry import MECHANISMS
 
 SPEC = {"mechanism": "even-paz", "family": "uniform", "agents": [2, 3]}
 SAMPLE = ROOT / "tests" / "samples" / "sweep-1"
@@ -85,7 +85,6 @@ def test_a_failed_run_is_repeated_on_request_or_once_its_code_is_mended(tmp_path
     [
         ({"optimum": False}, ("", ""), "made with optimum = true"),
         ({"family": "noise"}, ("", ""), "belong to another sweep"),
-        ({}, (f'"{version("cakecut")}"', '"0.0.1"'), r"come from cakecut 0\.0\.1"),
         ({}, ('"sweep_format": 1', '"sweep_format": 2'), "format 2.*upgrade"),
         ({}, ("sweep_format", "other"), "not the record of a sweep"),
         ({}, ('"agents": 3', '"agents": "x"'), "line 3: it is damaged"),
@@ -99,6 +98,15 @@ def test_an_incompatible_folder_is_refused_and_left_alone(tmp_path, change, edit
     with pytest.raises(InputError, match=message):
         cakecut.sweep(SPEC | change, tmp_path)
     assert contents(tmp_path) == before
+
+
+def test_rows_of_a_revised_mechanism_open_but_are_not_added_to(tmp_path, monkeypatch):
+    rows = cakecut.sweep(SPEC, tmp_path).rows
+    monkeypatch.setitem(MECHANISMS, "even-paz", evolve(MECHANISMS["even-paz"], revision=9))
+    assert cakecut.sweep(SPEC, tmp_path).rows == rows
+    assert cakecut.sweep(SPEC | {"mechanism": ["even-paz", "last-diminisher"]}, tmp_path).reused == len(rows)
+    with pytest.raises(InputError, match='"even-paz" has been revised'):
+        cakecut.sweep(SPEC | {"agents": [2, 3, 4]}, tmp_path)
 
 
 def test_other_files_are_not_overwritten(tmp_path):
@@ -128,11 +136,6 @@ def test_text_is_not_a_formula_in_a_spreadsheet(tmp_path):
 
 def test_the_stored_sample_is_still_read(tmp_path, in_process):
     folder = shutil.copytree(SAMPLE, tmp_path / "out")
-    header, *runs = (folder / "runs.jsonl").read_text().splitlines()
-    # Only the release differs, which would be refused for what it computes and not for its format.
-    header = json.dumps(json.loads(header) | {"cakecut": version("cakecut")})
-    (folder / "runs.jsonl").write_text("\n".join([header, *runs, ""]))
-
     assert cakecut.sweep(folder / "spec.toml", folder).reused == 4
     assert not in_process
     for now, then in zip(results(folder), results(SAMPLE), strict=True):

@@ -20,6 +20,7 @@ from attrs import frozen
 
 from cakecut.inputs.mechanisms import names_a_file, resolve
 from cakecut.mechanism.panel import Mechanism
+from cakecut.mechanism.registry import MECHANISMS
 from cakecut.protocols.errors import InputError
 
 
@@ -27,7 +28,7 @@ from cakecut.protocols.errors import InputError
 class Contender:
     #: As the specification has it, or a function's own name.
     name: str
-    #: Changes when the user's code does. `None` for a mechanism of ours.
+    #: Changes when the user's code does, or the revision of a mechanism of ours; `None` for its first.
     fingerprint: str | None = None
     #: A file's contents, or a pickled function.
     code: bytes | None = None
@@ -43,7 +44,8 @@ class Contender:
             code = path.read_bytes()
             return Contender(mechanism, _digest(code.replace(b"\r\n", b"\n")), code, str(path))
         if not callable(mechanism):
-            return Contender(resolve(mechanism)[0])
+            revision = MECHANISMS[name := resolve(mechanism)[0]].revision
+            return Contender(name, None if revision == 1 else f"revision {revision}")
         name = _name_of(mechanism)
         try:
             code = cloudpickle.dumps(mechanism)

@@ -38,7 +38,7 @@ class Folder:
         self._path = path
         self._spec = spec
         self._header = {"sweep_format": FORMAT, "cakecut": version("cakecut"), "optimum": spec.optimum}
-        #: Each run's row, with the fingerprint of the user's code that made it.
+        #: Each run's row, with the fingerprint of the code that made it.
         self._runs: dict[Trial, tuple[SweepRow, str | None]] = {}
 
     def __contains__(self, trial: Trial) -> bool:
@@ -79,15 +79,18 @@ class Folder:
 
     def _require_compatible(self, header: dict[str, Any], runs: list[tuple[SweepRow, str | None]]) -> None:
         results = [(row, fingerprint) for row, fingerprint in runs if row.error is None]
-        changed = [row.mechanism for row, code in results if self._has_changed(row.mechanism, code)]
         if not results:
             return
-        if header.get("cakecut") != self._header["cakecut"]:
-            reason = f"they come from cakecut {header.get('cakecut')}, and this is {self._header['cakecut']}"
+        changed = [row.mechanism for row, code in results if self._has_changed(row.mechanism, code)]
+        edited = [name for name in changed if self._spec.contenders[name].code is not None]
+        # Rows from an earlier revision still open. Only adding to them would mix two mechanisms in one fit.
+        missing = set(self._spec.trials) - {row.trial for row, _ in results}
+        if revised := sorted({trial.mechanism for trial in missing}.intersection(changed).difference(edited)):
+            reason = f'"{revised[0]}" has been revised since they were made, and has runs left to make'
         elif header.get("optimum") != self._spec.optimum:
             reason = f"they were made with optimum = {json.dumps(header.get('optimum'))}"
-        elif changed:
-            reason = f'the code of "{changed[0]}" has changed since they were made'
+        elif edited:
+            reason = f'the code of "{edited[0]}" has changed since they were made'
         elif {row.trial for row, _ in runs}.isdisjoint(self._spec.trials):
             reason = "they belong to another sweep, which has no run in common with this one"
         else:
