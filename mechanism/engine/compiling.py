@@ -33,7 +33,7 @@ class Kernel(Generic[Arguments, Returned]):
     compiling: ClassVar[bool] = False
 
     def __init__(
-        self, function: Callable[Arguments, Returned], twin: Callable[Arguments, Returned] | None = None
+        self, function: Callable[Arguments, Returned], twin: Callable[..., Returned] | None = None
     ) -> None:
         self._function, self._interpreted = function, twin or function
         self._compiled: Callable[Arguments, Returned] | None = None
