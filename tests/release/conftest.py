@@ -3,11 +3,11 @@ from attrs import evolve
 
 from cakecut.mechanism.registry import MECHANISMS
 
-#: Constants whose values shape the queries, each with another value.
+#: Constants that shape the queries, each with another value. None may be one that a kernel compiles in.
 RETUNED = {
     "cakecut.mechanism.elicitation.inquiry._URGENT_SHARE_PRICED": 0.51,
     "cakecut.mechanism.elicitation.inquiry._URGENT_SHARE": 0.6,
-    "cakecut.mechanism.engine.tuning._MOMENTUM": 0.5,
+    "cakecut.mechanism.elicitation.bounding._MOST_PASSES": 70,
     "cakecut.mechanism.welfare.quantiles._STAGGER": 0.6,
 }
 
