@@ -23,7 +23,7 @@ from unittest import mock
 import numpy as np
 from certified_baselines import cp_sat, highs
 from internals import price_pass
-from measuring import peak_megabytes
+from measuring import peak_megabytes, verdict
 from rows import Case, Row, cases, noise, provenance
 
 from cakecut.mechanism.arrays import Matrix
@@ -35,10 +35,6 @@ from cakecut.mechanism.solvers.solution import Solution
 from cakecut.protocols.settings import DEFAULT_TIME_LIMIT
 
 Outcome = TypeVar("Outcome")
-
-
-def verdict(met: bool) -> str:
-    return "met" if met else "MISSED"
 
 
 def in_new_process(work: Callable[[], Outcome]) -> Outcome:

@@ -9,6 +9,7 @@ import argparse
 import time
 from typing import Any, NamedTuple
 
+from measuring import verdict
 from rows import Case, cases, provenance
 
 import cakecut
@@ -49,8 +50,7 @@ def measure(case: Case, target: Target, seconds: float) -> str:
     gap = 1 - reached / bound
     figures = "".join(f"{figure:11.6f}" for figure in (baseline, reached, bound))
     proof = "proven" if result.optimal else f"{gap:.3%}"
-    verdict = "met" if result.optimal or gap <= target.gap else "MISSED"
-    return f"  {case!s:<18}{figures}{proof:>9}{elapsed:9.2f}  {verdict}"
+    return f"  {case!s:<18}{figures}{proof:>9}{elapsed:9.2f}  {verdict(result.optimal or gap <= target.gap)}"
 
 
 def report(target: Target, seconds: float) -> None:

@@ -1,4 +1,4 @@
-"""Time and memory."""
+"""Time, memory, and the verdict on a target."""
 
 import json
 import os
@@ -21,6 +21,10 @@ def seconds(
         work()
         times.append(clock() - started)
     return min(times)
+
+
+def verdict(met: bool) -> str:
+    return "met" if met else "MISSED"
 
 
 def peak_megabytes() -> float:

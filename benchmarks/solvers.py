@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from as_printed import algorithm_2
 from measuring import seconds as wall_seconds
+from measuring import verdict
 from rows import ABSENT, noise, one_peak, rows
 
 from cakecut.mechanism.arrays import Matrix
@@ -18,10 +19,6 @@ from cakecut.mechanism.solvers.subsets import subsets
 
 #: The least processor time of several runs, which leaves out compiling and loading.
 seconds = partial(wall_seconds, clock=time.process_time)
-
-
-def verdict(met: bool) -> str:
-    return "met" if met else "MISSED"
 
 
 def time_greedy(name: str, values: Matrix) -> None:

@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import pytest
 from fair_brute_force import received
+from interrupting import PressesCtrlC
 from known_values import divide
 
 import cakecut
@@ -67,18 +68,6 @@ def test_with_no_time_the_floors_still_hold_and_the_bound_is_true(rules):
 
 @EVERY_SEARCH
 def test_ctrl_c_gives_the_division_in_hand(rules):
-    class PressesCtrlC(Budget):
-        """While it waits for the search."""
-
-        looks = 0
-
-        @property
-        def spent(self):
-            self.looks += 1
-            if self.looks == 2:
-                raise KeyboardInterrupt
-            return super().spent
-
     allocation = divide(TIED, rules, "auto", budget := PressesCtrlC())
     assert budget.interrupted
     assert keeps_floors(TIED, allocation, rules)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from brute_force import WHOLE, best_welfare, tables
 from hypothesis import given
+from interrupting import PressesCtrlC
 from rows import ABSENT, rows
 
 from cakecut.mechanism.engine.budget import Budget
@@ -83,17 +84,6 @@ for name in {list(TWINS)}:
 print("numba" in sys.modules)
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
-
-
-class PressesCtrlC(Budget):
-    looks = 0
-
-    @property
-    def spent(self):
-        self.looks += 1
-        if self.looks == 2:
-            raise KeyboardInterrupt
-        return super().spent
 
 
 @pytest.mark.parametrize("name", ["greedy", "subsets"])
