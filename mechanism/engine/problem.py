@@ -32,7 +32,7 @@ DEAD = -(1 << 60)
 #: Stand for no dead cells, for windows that allow every end, and for pieces that may touch.
 NO_CELLS: Ints = np.zeros((0, 0), np.int64)
 ANY_END: Nodes = np.zeros((0, 0), np.int32)
-AT_ONCE: Nodes = np.zeros(0, np.int32)
+NO_GAPS: Nodes = np.zeros(0, np.int32)
 
 #: The columns of a division's pieces.
 KIND, START, END = range(3)
@@ -84,7 +84,7 @@ class Problem(NamedTuple):
         """With one copy of each kind, no limits and no idle cake. Known values open and close alike."""
         (nodes, kinds), opens = opens.shape, np.ascontiguousarray(opens)
         ones, idle = np.ones(kinds, np.int64), np.zeros(nodes - 1, np.bool_)
-        rest = ones, ones * 0, ANY_END, ANY_END, AT_ONCE, idle, np.arange(kinds), np.arange(nodes)
+        rest = ones, ones * 0, ANY_END, ANY_END, NO_GAPS, idle, np.arange(kinds), np.arange(nodes)
         if closes is None:
             return cls(opens, opens, opens[:0:-1] - opens[-2::-1], *rest, additive=True)
         return cls(opens, np.ascontiguousarray(closes), NO_CELLS, *rest)
@@ -139,7 +139,7 @@ class Problem(NamedTuple):
             unserved=self.unserved[kinds],
             first=renumbered[part(self.first)] if self.first.size else ANY_END,
             last=renumbered[part(self.last) + 1] - 1 if self.last.size else ANY_END,
-            resume=renumbered[self.resume[nodes]] if self.resume.size else AT_ONCE,
+            resume=renumbered[self.resume[nodes]] if self.resume.size else NO_GAPS,
             idle=np.logical_and.reduceat(np.append(self.idle, True), nodes)[:-1],
             kinds=self.kinds[kinds],
             nodes=self.nodes[nodes],
@@ -160,7 +160,7 @@ class Problem(NamedTuple):
             leftward=self.cells.copy(),
             first=size - _reaching(self.first)[::-1] if self.first.size else ANY_END,
             last=size - 1 - _reaching(self.last + 1)[::-1] if self.last.size else ANY_END,
-            resume=size - _reaching(self.resume[:, None])[::-1, 0].clip(1) if self.resume.size else AT_ONCE,
+            resume=size - _reaching(self.resume[:, None])[::-1, 0].clip(1) if self.resume.size else NO_GAPS,
             idle=self.idle[::-1].copy(),
         )
 
