@@ -11,6 +11,9 @@ from running import SCENARIOS
 
 import cakecut
 from cakecut import Agent, Behaviour, InputError, PiecewiseConstant, Result, Share, VerificationError, verify
+from cakecut.inputs.options import RUN_OPTIONS
+from cakecut.mechanism.rules.registry import RULES
+from cakecut.mechanism.rules.rule import Rule
 
 TABLE = {"a": [6, 2, 1, 1], "b": [1, 1, 1, 1], "c": [1, 1, 2, 6]}
 
@@ -183,6 +186,31 @@ def test_a_dropped_agent_is_left_out_of_the_rules():
     result = cakecut.run(agents, **options)
     assert result.agents[1].dropped
     verify(result, agents, **options)
+
+
+def test_a_newly_registered_rule_and_its_guarantee_are_checked(monkeypatch):
+    class Longest(Rule):
+        keyword, help, metavar = "longest", "No piece is longer.", "X"
+
+        def fault(self):
+            return None if isinstance(self.value, float) else "a number"
+
+        def shape(self, terms):
+            return terms
+
+        def breaches(self, division):
+            for name, pieces in zip(division.names, division.pieces, strict=True):
+                yield from (f"{name} is too long" for start, end in pieces if end - start > self.value)
+
+        @property
+        def guarantee(self):
+            return f"no piece over {self.value}"
+
+    monkeypatch.setitem(RULES, "longest", Longest)
+    monkeypatch.setattr("cakecut.verification.verify.RUN_OPTIONS", (*RUN_OPTIONS, "longest"))
+    verify(FAIR, TABLE, longest=0.5)
+    assert breaches(FAIR, longest=0.4) == ("b is too long",)
+    assert breaches(evolve(FAIR, guarantee="no piece over 0.4"))[0].endswith("but b is too long")
 
 
 @pytest.mark.parametrize(
