@@ -11,7 +11,8 @@ from cakecut.agents.behaviour import IDEAL, Behaviour
 from cakecut.agents.valuations import Valuation
 from cakecut.protocols.errors import InputError
 from cakecut.protocols.messages import Answer, Eval, Query
-from cakecut.protocols.settings import is_number, require_name
+from cakecut.protocols.settings import MinShare, is_number, require_name
+from cakecut.protocols.venue import Length
 
 #: Past this, sums of values could overflow.
 LARGEST_TOTAL = 1e150
@@ -73,6 +74,10 @@ class Agent:
     behaviour: Behaviour = field(default=IDEAL, kw_only=True)
     #: Keep the valuation's own scale instead of scaling its whole cake to 1.
     raw: bool = field(default=False, kw_only=True)
+    #: Rules of its own, which it has in place of the options of the same names.
+    min_length: Length | None = field(default=None, kw_only=True)
+    max_length: Length | None = field(default=None, kw_only=True)
+    min_share: MinShare = field(default=None, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         require_name(self.name)

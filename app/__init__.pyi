@@ -39,6 +39,7 @@ from .reports.page.page import write_report as write_report
 from .reports.plot.plot import write_plot as write_plot
 from .result import Result as Result
 from .result import Share as Share
+from .result import Vacancy as Vacancy
 from .runs.replaying import replay as replay
 from .runs.running import run as run
 from .runs.running import run_async as run_async

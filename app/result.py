@@ -1,11 +1,11 @@
 """What a run, a solve or a replay gives back."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from attrs import asdict, field, frozen
 
-from cakecut.mechanism.division import Interval
+from cakecut.mechanism.division import Interval, uncovered
 
 if TYPE_CHECKING:
     from cakecut.axes.axis import Axis
@@ -32,6 +32,17 @@ class Share:
     payment: float | None = None
     #: The fault for which the agent was left out.
     dropped: str | None = None
+    #: Where its piece is, if there are rooms: a name, or a number from 1.
+    room: int | str | None = None
+
+
+class Vacancy(NamedTuple):
+    """Cake that nobody holds in a schedule, and why."""
+
+    start: float
+    end: float
+    reason: Literal["idle", "changeover", "closed"]
+    room: int | str | None = None
 
 
 @frozen(kw_only=True)
@@ -67,6 +78,12 @@ class Result:
     #: After an audit, row i holds what each agent's pieces are worth to agent i.
     cross_values: tuple[tuple[float, ...], ...] | None = None
     simulated_seconds: float | None = None
+    #: The rooms' names, if a table laid them end to end; or numbers from 1, if each is the whole cake.
+    rooms: tuple[int | str, ...] = ()
+    #: Under schedule rules, all that nobody holds: room by room, and from left to right.
+    vacancies: tuple[Vacancy, ...] = ()
+    #: Advice that only known valuations can give. It is in no log, and not in `to_dict`.
+    hints: tuple[str, ...] = field(default=(), eq=False)
     #: The cake's units, if a table gave it any.
     axis: "Axis | None" = field(default=None, eq=False, repr=False)
     #: If it was read from a finished log: whether the mechanism was run again, or the evidence checked.
@@ -74,6 +91,11 @@ class Result:
 
     def __getitem__(self, name: str) -> Share:
         return {share.name: share for share in self.agents}[name]
+
+    @property
+    def idle(self) -> tuple[Interval, ...]:
+        """The cake that nobody holds, in any room. Changeovers and closed stretches are part of it."""
+        return uncovered(piece for share in self.agents for piece in share.pieces)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""
@@ -94,13 +116,23 @@ class Result:
             **_present(optional),
             "warnings": list(self.warnings),
         }
-        return fixed | {key: value for key, value in self.details.items() if key not in fixed}
+        schedule = {
+            "idle": list(map(list, self.idle)),
+            "rooms": list(self.rooms) or None,
+            "vacancies": [_present(one._asdict()) | self._labels([one[:2]]) for one in self.vacancies]
+            or None,
+        }
+        details = {key: value for key, value in self.details.items() if key not in fixed}
+        return fixed | _present(schedule) | details
 
     def _share_to_dict(self, share: Share) -> dict[str, Any]:
         fields = _present(asdict(share, recurse=False)) | {"pieces": [list(piece) for piece in share.pieces]}
-        if self.axis is not None:
-            fields["labels"] = [part for piece in share.pieces for part in self.axis.describe(*piece)]
-        return fields
+        return fields | ({"room": share.room} if self.rooms else {}) | self._labels(share.pieces)
+
+    def _labels(self, pieces: Iterable[tuple[float, float]]) -> dict[str, list[str]]:
+        if self.axis is None:
+            return {}
+        return {"labels": [part for piece in pieces for part in self.axis.describe(*piece)]}
 
 
 def _present(fields: Mapping[str, Any]) -> dict[str, Any]:

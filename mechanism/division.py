@@ -26,6 +26,15 @@ def merged(intervals: Iterable[Interval]) -> tuple[Interval, ...]:
     return tuple(joined)
 
 
+def uncovered(intervals: Iterable[Interval], start: float = 0.0, end: float = 1.0) -> tuple[Interval, ...]:
+    """What is left of the cake from `start` to `end` without the intervals, which may overlap."""
+    left = []
+    for low, high in [*sorted(intervals), Interval(end, end)]:
+        left.append(Interval(start, max(start, min(low, end))))
+        start = max(start, high)
+    return merged(left)
+
+
 @frozen
 class Division:
     """Who gets what: an interval, or several, for each oracle. One that is left out gets nothing."""
@@ -42,3 +51,5 @@ class Division:
     warnings: tuple[str, ...] = field(default=(), kw_only=True)
     #: Further fields for the result, such as `grid`; JSON values only.
     details: Mapping[str, Any] = field(factory=dict, kw_only=True)
+    #: Under `rooms=K`, where each oracle's piece is: from 1 to K.
+    rooms: Mapping[Oracle, int] = field(factory=dict, kw_only=True)

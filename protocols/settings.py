@@ -6,11 +6,12 @@ from numbers import Integral, Real
 from operator import lt
 from typing import Any, Literal, TypeAlias
 
-from attrs import Attribute, field, fields, frozen
+from attrs import Attribute, asdict, field, fields, frozen
 from attrs.exceptions import FrozenInstanceError
 from attrs.validators import optional
 
 from cakecut.protocols.errors import InputError
+from cakecut.protocols.venue import Venue
 
 Pieces: TypeAlias = Literal["connected", "any"]
 MinShare: TypeAlias = float | Literal["proportional"] | None
@@ -19,6 +20,10 @@ DEFAULT_EPSILON = 0.05
 DEFAULT_TIME_LIMIT = 60.0
 DEFAULT_TIMEOUT = 60.0
 DEFAULT_TOLERANCE = 1e-6
+DEFAULT_RESOLUTION = 0.005
+
+#: The rules that an agent may have for itself, and the keyword under which `Rules` holds those by name.
+OWN_KEYWORDS, OWN = ("min_length", "max_length", "min_share"), "own"
 
 
 def is_number(value: object) -> bool:
@@ -46,6 +51,8 @@ def require_name(name: Any) -> None:
 
 def _plain(value: Any) -> Any:
     """A number as the float that a log would give back, so that a replay computes what the run did."""
+    if isinstance(value, list | tuple):
+        return tuple(value) or None
     return float(value) if is_number(value) else value
 
 
@@ -55,7 +62,10 @@ def _positive(_: object, attribute: "Attribute[Any]", value: Any) -> None:
 
 def as_flag(keyword: str, value: Any) -> str:
     """An option as a user would type it."""
-    return f"--{keyword.replace('_', '-')}" + ("" if value is True else f" {value}")
+    if isinstance(value, tuple):
+        return " ".join(as_flag(keyword, one) for one in value)
+    shown = f"{value:.15g}" if isinstance(value, float) else f'"{value}"' if " " in str(value) else value
+    return f"--{keyword.replace('_', '-')}" + ("" if value is True else f" {shown}")
 
 
 class Rules(Mapping[str, Any]):
@@ -99,7 +109,10 @@ class Rules(Mapping[str, Any]):
 
     def flags(self) -> list[str]:
         """As a user would type them."""
-        return [as_flag(keyword, value) for keyword, value in self.items()]
+        return [
+            "agents' own rules" if keyword == OWN else as_flag(keyword, value)
+            for keyword, value in self.items()
+        ]
 
 
 @frozen(kw_only=True)
@@ -122,8 +135,12 @@ class Settings:
     #: After the division, ask every agent what every piece is worth.
     audit: bool = False
     rules: Rules = field(factory=Rules)
-    #: Where slots meet, from 0 to 1. Set only under `rules.whole_slots`.
+    #: Where slots meet, from 0 to 1. Set only under `rules.whole_slots` or a schedule rule.
     slot_edges: tuple[float, ...] | None = None
+    #: The cake's units, gaps and closed stretches. Set only under a schedule rule.
+    venue: Venue | None = None
+    #: With no slots, the longest stretch worth 0 that may go unnoticed under `only_wanted`.
+    resolution: float = field(default=DEFAULT_RESOLUTION, converter=_plain, validator=_positive)
 
     def __attrs_post_init__(self) -> None:
         for attribute in fields(Settings):
@@ -133,11 +150,20 @@ class Settings:
                 raise InputError(f"{attribute.name} is {value!r}; it must be {wanted}")
         if self.max_queries is not None and not (is_count(self.max_queries) and self.max_queries < 2**63):
             raise InputError(f"max_queries is {self.max_queries!r}; it must be a whole number, 0 or more")
+        if not 1e-6 <= self.resolution <= 1:
+            raise InputError(
+                f"resolution is {self.resolution!r}; it must be a share of the cake, from 1e-6 to 1"
+            )
         edges = self.slot_edges
         if edges is not None and not (
             all(map(is_number, edges)) and edges[:1] + edges[-1:] == (0, 1) and all(map(lt, edges, edges[1:]))
         ):
             raise InputError("slot_edges must rise from 0 to 1")
+
+    def as_plain_data(self) -> dict[str, Any]:
+        """Each setting, in a form that JSON can hold."""
+        venue = self.venue and asdict(self.venue) | {"stretches": list(map(list, self.venue.stretches))}
+        return asdict(self, recurse=False) | {"rules": dict(self.rules), "venue": venue}
 
     @property
     def is_rough(self) -> bool:

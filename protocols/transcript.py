@@ -11,11 +11,12 @@ from pathlib import Path
 from typing import Any
 
 import orjson
-from attrs import asdict, astuple, field, frozen
+from attrs import astuple, field, frozen
 
 from cakecut.protocols.errors import InputError, ReplayError
 from cakecut.protocols.messages import Answer, Cut, Eval, Query, is_well_formed
 from cakecut.protocols.settings import Rules, Settings, require_name
+from cakecut.protocols.venue import Venue
 
 FORMAT = 2
 OPENING = b'{"event":"start"'
@@ -40,6 +41,8 @@ IMPLIED_SETTINGS: Mapping[str, Any] = {
     "audit": False,
     "rules": {},
     "slot_edges": None,
+    "venue": None,
+    "resolution": 0.005,
 }
 #: Likewise within `rules`. Any other rule that is left out is off.
 _IMPLIED_RULES: Mapping[str, Any] = {"pieces": "connected", "objective": "utilitarian"}
@@ -106,7 +109,7 @@ class Transcript:
             "format": FORMAT,
             **self.revision.fields(),
             "agents": self.names,
-            "settings": _without(asdict(self.settings) | {"rules": chosen}, IMPLIED_SETTINGS),
+            "settings": _without(self.settings.as_plain_data() | {"rules": chosen}, IMPLIED_SETTINGS),
             "axis": self.axis,
         }
         event: Event = as_logged(fields)
@@ -197,11 +200,12 @@ def read_log(path: str | PathLike[str]) -> Transcript:
         raise InputError(f"{path}, line {number}: the header is damaged: {cause}") from None
 
 
-def _settings(*, rules: Event, slot_edges: list[float] | None, **rest: Any) -> Settings:
+def _settings(*, rules: Event, slot_edges: list[float] | None, venue: Event | None, **rest: Any) -> Settings:
     if "mechanism" not in rest:
         raise KeyError("mechanism")
     edges = None if slot_edges is None else tuple(slot_edges)
-    return Settings(rules=Rules(**{**_IMPLIED_RULES, **rules}), slot_edges=edges, **rest)
+    site = None if venue is None else Venue(**venue)
+    return Settings(rules=Rules(**{**_IMPLIED_RULES, **rules}), slot_edges=edges, venue=site, **rest)
 
 
 def _without(options: Event, implied: Mapping[str, Any]) -> Event:

@@ -1,9 +1,10 @@
 """The axis of a table or a result: its geometry, with the words and the stored form that go with it."""
 
 from collections.abc import Iterable
-from typing import Any, get_args
+from itertools import pairwise
+from typing import Any, NamedTuple, get_args
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from cakecut.axes.geometry import DAY, AxisKind, Geometry
 from cakecut.axes.phrases import phrase
@@ -12,7 +13,17 @@ from cakecut.axes.zones import zone_named
 from cakecut.protocols.errors import InputError
 from cakecut.protocols.settings import is_number
 
-VERSION = 1
+#: An axis with no rooms is stored as version 1, which every release reads.
+VERSION = 2
+
+
+class Room(NamedTuple):
+    """The cake from `start` to `end`, with an axis on which that runs from 0 to 1."""
+
+    name: str
+    start: float
+    end: float
+    axis: "Axis"
 
 
 @frozen(slots=False)
@@ -25,32 +36,62 @@ class Axis(Geometry):
         names = tuple(labels)
         return cls("names", tuple(range(len(names))), tuple(range(1, len(names) + 1)), labels=names)
 
+    def by_room(self) -> list[Room]:
+        """Nothing, if there are no rooms."""
+        rooms = []
+        for first, stop in pairwise((0, *self.walls, len(self.rooms)) if self.rooms else ()):
+            starts, ends, offsets = (each[first:stop] for each in (self.starts, self.ends, self.offsets))
+            own = evolve(self, starts=starts, ends=ends, offsets=tuple(map(int, offsets)), rooms=())
+            own = Axis.named(self.labels[first:stop]) if self.kind == "names" else own
+            rooms.append(Room(self.rooms[first], self.edges[first], self.edges[stop], own))
+        return rooms
+
     def describe(self, start: float, end: float) -> list[str]:
         """A piece in words, such as `21:40 to 23:15`: one phrase for each of its parts."""
         return [phrase(self, part) for part in self.parts(start, end)]
 
     def ticks(self, count: int) -> list[tuple[float, str]]:
         """At most `count` positions on the cake, left to right, each with a short label."""
-        return ticks(self, count)
+        if not self.rooms:
+            return ticks(self, count)
+        return [
+            (start + position * (end - start), label)
+            for _, start, end, own in self.by_room()
+            for position, label in ticks(own, int(count * (end - start)))
+            if position < 1
+        ]
 
     def to_json(self) -> dict[str, Any]:
         """The stored form, as in a log's header."""
+        head = {"version": VERSION, "rooms": list(self.rooms)} if self.rooms else {"version": 1}
         if self.kind == "names":
-            return {"version": VERSION, "kind": self.kind, "labels": list(self.labels)}
+            return {**head, "kind": self.kind, "labels": list(self.labels)}
         optional = {
             "unit": self.unit,
             "zone": self.zone,
             "offsets": list(self.offsets),
             "yearless": self.yearless,
         }
-        fixed = {"version": VERSION, "kind": self.kind, "starts": list(self.starts), "ends": list(self.ends)}
+        fixed = {**head, "kind": self.kind, "starts": list(self.starts), "ends": list(self.ends)}
         return fixed | {key: value for key, value in optional.items() if value}
 
     @classmethod
     def from_json(cls, data: Any) -> "Axis":
         """The inverse of `to_json`. Raises InputError for anything that it could not have written."""
         _require(isinstance(data, dict), "it is not an object")
-        _require(data.get("version") == VERSION, f"its version is not {VERSION}; a newer cakecut may read it")
+        _require(data.get("version") in (1, VERSION), "its version is unknown; a newer cakecut may read it")
+        rooms = data.get("rooms", [])
+        _require(
+            isinstance(rooms, list) and all(isinstance(room, str) for room in rooms), "a room is not text"
+        )
+        axis = evolve(cls._without_rooms(data), rooms=tuple(rooms))
+        _require(len(rooms) in (0, len(axis.starts)), "its lists differ in length")
+        _require(not rooms or len(set(rooms)) == len(axis.walls) + 1, "a room's slots are apart")
+        _require(axis.is_sound(), "its slots are empty, out of order or out of range")
+        return axis
+
+    @classmethod
+    def _without_rooms(cls, data: Any) -> "Axis":
         _require(data.get("kind") in get_args(AxisKind), "its kind is unknown")
         if data["kind"] == "names":
             labels = data.get("labels")
@@ -72,9 +113,7 @@ class Axis(Geometry):
         _require(data["kind"] == "moments" or not (offsets or zone is not None), "only moments have a zone")
         if zone is not None:
             zone_named(zone)
-        axis = cls(data["kind"], tuple(starts), tuple(ends), (), unit, zone, tuple(offsets), yearless)
-        _require(axis.is_sound(), "its slots are empty, out of order or out of range")
-        return axis
+        return cls(data["kind"], tuple(starts), tuple(ends), (), unit, zone, tuple(offsets), yearless)
 
 
 def _require(holds: bool, problem: str) -> None:

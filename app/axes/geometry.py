@@ -2,6 +2,7 @@
 
 Slots lie in order and never overlap. Each takes a part of [0, 1] in proportion to its length, and a gap
 between slots takes none, so a position on a gap is both the end of one slot and the start of the next.
+Where there are rooms, that holds of each, and they are laid end to end with a gap between them.
 """
 
 import math
@@ -53,6 +54,8 @@ class Geometry:
     offsets: tuple[int, ...] = ()
     #: The labels gave no year, so the one in `starts` only stands in for it.
     yearless: bool = False
+    #: Each slot's room, if there are several. A room's slots stand together.
+    rooms: tuple[str, ...] = ()
 
     @cached_property
     def edges(self) -> tuple[float, ...]:
@@ -66,7 +69,27 @@ class Geometry:
     @cached_property
     def gaps(self) -> tuple[int, ...]:
         """The slots that have a gap before them."""
-        return tuple(slot for slot in range(1, len(self.starts)) if self.starts[slot] > self.ends[slot - 1])
+        later = (slot for slot in range(1, len(self.starts)) if self.starts[slot] > self.ends[slot - 1])
+        return tuple(sorted({*later, *self.walls}))
+
+    @cached_property
+    def walls(self) -> tuple[int, ...]:
+        """The first slot of each room after the first."""
+        return tuple(slot for slot in range(1, len(self.rooms)) if self.rooms[slot] != self.rooms[slot - 1])
+
+    @cached_property
+    def limits(self) -> tuple[float, float]:
+        """The earliest start and the latest end."""
+        return min(self.starts), max(self.ends)
+
+    @cached_property
+    def _offsets_by_start(self) -> tuple[list[float], list[int]]:
+        pairs = sorted(zip(self.starts, self.offsets, strict=True))
+        return [start for start, _ in pairs], [offset for _, offset in pairs]
+
+    def room_of(self, start: float, end: float) -> str | None:
+        """The room that holds the middle of this cake, if there are rooms."""
+        return self.rooms[self._locate((start + end) / 2, opening=True)[0]] if self.rooms else None
 
     def parts(self, start: float, end: float) -> list[Part]:
         """The cake from `start` to `end`, split at each gap."""
@@ -92,8 +115,9 @@ class Geometry:
         if self.zone is not None:
             zone = zone_named(self.zone)
         elif self.offsets:
-            slot = (bisect_left if closing else bisect_right)(self.starts, seconds) - 1
-            zone = timezone(timedelta(seconds=self.offsets[max(slot, 0)]))
+            starts, offsets = self._offsets_by_start
+            slot = (bisect_left if closing else bisect_right)(starts, seconds) - 1
+            zone = timezone(timedelta(seconds=offsets[max(slot, 0)]))
         else:
             return plain
         return zone.fromutc(plain.replace(tzinfo=zone))
@@ -113,9 +137,9 @@ class Geometry:
         """Whether the slots are in order and in range, each long enough to have a part of the cake."""
         lowest, highest = (-1e300, 1e300) if self.kind == "numbers" else (_EARLIEST, _LATEST)
         return (
-            lowest <= self.starts[0]
-            and self.ends[-1] <= highest
+            lowest <= self.limits[0]
+            and self.limits[1] <= highest
             and all(start < end for start, end in zip(self.starts, self.ends, strict=True))
-            and all(end <= start for end, start in zip(self.ends, self.starts[1:], strict=False))
+            and all(end <= self.starts[at] or at in self.walls for at, end in enumerate(self.ends[:-1], 1))
             and all(left < right for left, right in pairwise(self.edges))
         )

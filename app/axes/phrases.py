@@ -18,7 +18,7 @@ def phrase(axis: Geometry, part: Part) -> str:
 
 def extent(axis: Geometry) -> str:
     """The whole axis, with its dates and its zone."""
-    first, last = endpoints(axis, Part(0, 1, axis.starts[0], axis.ends[-1]), dated=axis.kind == "moments")
+    first, last = endpoints(axis, Part(0, 1, *axis.limits), dated=axis.kind == "moments")
     return f"{first} to {last}" + (f" ({axis.zone})" if axis.zone else "")
 
 
@@ -69,7 +69,7 @@ def number_label(axis: Geometry, point: float, size: float) -> str:
 
 def is_one_day_or_night(axis: Geometry) -> bool:
     """Whether the axis is so short that a time of day, with no date, says which point is meant."""
-    if axis.kind in ("days", "week") or axis.ends[-1] - axis.starts[0] > DAY:
+    if axis.kind in ("days", "week") or axis.limits[1] - axis.limits[0] > DAY:
         return False
     return all(axis.starts[slot] - axis.ends[slot - 1] < DAY / 4 for slot in axis.gaps)
 
@@ -91,6 +91,6 @@ def day_label(axis: Geometry, seconds: float, moment: datetime, *, brief: bool =
     if axis.kind == "week":
         return WEEKDAYS[int(seconds // DAY) % 7]
     date = f"{moment.day} {MONTHS[moment.month - 1]}"
-    if axis.yearless or (brief and axis.ends[-1] - axis.starts[0] < 365 * DAY):
+    if axis.yearless or (brief and axis.limits[1] - axis.limits[0] < 365 * DAY):
         return date
     return f"{date} {moment.year}" if brief else f"{WEEKDAYS[moment.weekday()]} {date} {moment.year}"

@@ -19,9 +19,9 @@ from cakecut.mechanism.objectives.objective import Objective
 from cakecut.mechanism.objectives.utilitarian import Utilitarian
 from cakecut.mechanism.precision import is_within
 from cakecut.mechanism.registry import MECHANISMS
+from cakecut.mechanism.rules.appraisal import Appraisal
 from cakecut.mechanism.rules.envy_free import EnvyFree
 from cakecut.mechanism.rules.min_share import MinShare
-from cakecut.mechanism.rules.rule import Appraisal
 from cakecut.mechanism.runtime.ledger import CUT_SLACK
 from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE, is_proven
 from cakecut.mechanism.staircase import Staircase
@@ -47,6 +47,7 @@ class Claims:
         self._result, self._settings, self._goal = result, settings, Goal.of(settings.rules)
         self._places = [place for place, share in enumerate(result.agents) if share.dropped is None]
         self._shares = [result.agents[place] for place in self._places]
+        self._terms = self._goal.terms(len(self._shares), settings.slot_edges, settings.venue)
         self._testimonies = [testimonies[place] for place in self._places]
         self._totals = [own.total for own in self._testimonies]
         self._holdings = [share.pieces for share in self._shares]
@@ -82,7 +83,6 @@ class Claims:
             [Staircase(*own.staircase) for own in valuing],
             [own.rounding for own in valuing],
         )
-        terms = self._goal.terms(len(self._shares), self._settings.slot_edges)
         stated: dict[str, tuple[Objective, float | None]] = {
             "upper_bound": (Utilitarian(), self._result.upper_bound)
         }
@@ -97,7 +97,7 @@ class Claims:
                 ]
                 rounding = max(weighted, default=0.0) if scored_by.takes_lowest else math.fsum(weighted)
                 eased = bound * (1 + 2 * PROOF_TOLERANCE) + rounding
-                verdicts[field] = check_bound(staircases, terms, scored_by, eased, budget)
+                verdicts[field] = check_bound(staircases, self._terms, scored_by, eased, budget)
         return verdicts
 
     def _unfounded_values(self) -> Iterator[str]:
@@ -166,7 +166,7 @@ class Claims:
         self, subject: str | None, is_factor: bool, figure: float, unruled: bool
     ) -> Iterator[str]:
         settings, objective = self._settings, self._goal.objective
-        terms = self._goal.terms(len(self._shares), settings.slot_edges)
+        terms = self._terms
         if settings.multiplicative:
             asked, allowed = 1 + settings.epsilon, settings.epsilon * self._score
         else:
@@ -200,6 +200,7 @@ class Claims:
                 shares[owner].value if judge == owner else self._seen_by(judge)[owner][1]
             ),
             rounding=cuts * CUT_SLACK * settings.tolerance,
+            terms=self._terms,
             slot_edges=settings.slot_edges,
         )
 

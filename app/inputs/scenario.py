@@ -52,7 +52,8 @@ class Scenario:
 def agents_of(table: Table) -> tuple[Agent, ...]:
     edges = np.array(table.axis.edges)
     levels = np.cumsum(table.values, axis=1)
+    own: Mapping[str, Any] = table.own_rules
     return tuple(
-        Agent(name, PiecewiseConstant.from_knots(edges, np.concatenate([[0.0], row])))
+        Agent(name, PiecewiseConstant.from_knots(edges, np.concatenate([[0.0], row])), **own.get(name, {}))
         for name, row in zip(table.names, levels, strict=True)
     )

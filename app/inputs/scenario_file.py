@@ -16,7 +16,7 @@ from cakecut.inputs.options import RUN_OPTIONS, settings_from
 from cakecut.inputs.scenario import Scenario, agents_of
 from cakecut.inputs.toml_file import read_toml
 from cakecut.protocols.errors import InputError, unknown
-from cakecut.protocols.settings import is_count
+from cakecut.protocols.settings import OWN_KEYWORDS, is_count
 from cakecut.tables.cells import tidied
 from cakecut.tables.options import AUTOMATIC, Reading
 from cakecut.tables.table import Table
@@ -26,7 +26,7 @@ FORMAT = 1
 Entry = Mapping[str, Any]
 
 _SHAPES = ("steps", "likes", "heights")
-_TRAITS = ("weight", *fields_dict(Behaviour))
+_TRAITS = ("weight", *OWN_KEYWORDS, *fields_dict(Behaviour))
 _AGENT_KEYS = ("name", *_SHAPES, "breaks", "command", *_TRAITS)
 _POPULATION_KEYS = ("family", "count", "name", "slots", "base", "spread", *_TRAITS)
 _KEYS = ("format", "table", "agents", "populations", *RUN_OPTIONS, *fields_dict(Reading))
@@ -157,7 +157,9 @@ def _with_traits(agent: Agent, entry: Entry) -> Agent:
                 raise InputError("it must be a valuation, such as { steps = [1, 3] }")
             _require_known(lie, (*_SHAPES, "breaks"))
             traits["reports"] = _valuation(lie, "steps, likes or heights")
-    return evolve(agent, weight=entry.get("weight", 1.0), behaviour=Behaviour(**traits))
+    own = {keyword: entry[keyword] for keyword in OWN_KEYWORDS if keyword in entry}
+    settings_from(own)
+    return evolve(agent, weight=entry.get("weight", 1.0), behaviour=Behaviour(**traits), **own)
 
 
 def _populations(path: Path, entries: list[Entry], others: int) -> list[Agent]:

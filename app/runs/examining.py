@@ -29,7 +29,7 @@ _DESCRIPTIONS: dict[str, Callable[[Any], bool]] = {
     "grid": lambda grid: isinstance(grid, list) and all(map(is_number, grid)),
 }
 #: What a result line holds besides the details.
-_STATED = {"event", "decisions", *fields_dict(Result)}
+_STATED = {"event", "decisions", "idle", *fields_dict(Result)}
 
 
 async def examine(context: Context, axis: Axis | None) -> Result:

@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from attrs import asdict
-
 from cakecut.agents.agent import Agent
 from cakecut.mechanism.registry import installed_revision
 from cakecut.mechanism.runtime.ledger import CUT_SLACK
@@ -61,7 +59,7 @@ def _require_same_settings(past: Transcript, wanted: Transcript) -> None:
                 "agents": log.names,
                 "slots": log.axis,
                 **log.settings.rules,
-                **asdict(log.settings),
+                **log.settings.as_plain_data(),
                 "rules": None,
             }
         )

@@ -1,7 +1,6 @@
 """The choices that settle how a table is read."""
 
 import datetime
-import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,6 +9,7 @@ from attrs import field, frozen
 from cakecut.axes.zones import zone_named
 from cakecut.protocols.errors import InputError, unknown
 from cakecut.protocols.settings import is_count, is_number
+from cakecut.protocols.venue import amounts_in, seconds_in
 
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
 _CHOICES = {
@@ -18,18 +18,6 @@ _CHOICES = {
     "labels": ("names", "none"),
     "totals": ("skip", "keep"),
     "date_order": ("dmy", "mdy", "ymd"),
-}
-_LENGTH = re.compile(r"(\d+(?:\.\d+)?) ?([a-z]*)", re.ASCII)
-_SECONDS = {
-    spelling: seconds
-    for spellings, seconds in [
-        (("s", "sec", "second", "seconds"), 1),
-        (("m", "min", "mins", "minute", "minutes"), 60),
-        (("h", "hr", "hour", "hours"), 3600),
-        (("d", "day", "days"), 86400),
-        (("w", "week", "weeks"), 7 * 86400),
-    ]
-    for spelling in spellings
 }
 
 
@@ -121,10 +109,11 @@ class Reading:
         """`slot_length` as a number, and whether that is seconds rather than the labels' own unit."""
         if self.slot_length is None:
             return None
-        match = _LENGTH.fullmatch(self.slot_length.strip().lower())
-        if not match or not 0 < float(match[1]) < 1e15 or (match[2] and match[2] not in _SECONDS):
+        seconds, plain = seconds_in(self.slot_length), amounts_in(self.slot_length)
+        amount = seconds or sum(amount for amount, unit in plain if not unit)
+        if not 0 < amount < 1e15:
             raise InputError(f'slot_length is "{self.slot_length}"; give one such as 30min, 2h, 7d or 2.5')
-        return float(match[1]) * _SECONDS.get(match[2], 1), bool(match[2])
+        return amount, seconds is not None
 
 
 #: Everything is worked out from the table.

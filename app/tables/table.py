@@ -1,7 +1,9 @@
 """A table once it has been read."""
 
+from collections.abc import Mapping
+
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 from numpy.typing import NDArray
 
 from cakecut.axes.axis import Axis
@@ -19,3 +21,9 @@ class Table:
     notes: tuple[str, ...] = ()
     #: Choices that the user should check.
     warnings: tuple[str, ...] = ()
+    #: Its values were written as votes: Yes, No, ticks and the like.
+    has_votes: bool = field(default=False, kw_only=True)
+    #: The slots whose cells say that they are closed. Their values are 0.
+    closed: tuple[int, ...] = field(default=(), kw_only=True)
+    #: By name and then by keyword: the `min_length`, `max_length` and `min_share` that an agent has.
+    own_rules: Mapping[str, Mapping[str, float | str]] = field(factory=dict, kw_only=True)

@@ -11,7 +11,8 @@ from cakecut.agents.valuations import PiecewiseConstant
 from cakecut.axes.axis import Axis
 from cakecut.formatting.text import quoted
 from cakecut.mechanism.division import Interval
-from cakecut.mechanism.rules.rule import Appraisal
+from cakecut.mechanism.rules.appraisal import Appraisal
+from cakecut.mechanism.rules.terms import Terms
 from cakecut.protocols.errors import InputError
 from cakecut.result import Result, Share
 
@@ -55,6 +56,7 @@ class ValuedDivision:
             totals=[valuation.eval(0.0, 1.0) for valuation in valuations],
             worth=lambda judge, owner: worth(valuations[judge], pieces[owner]),
             rounding=max(errors, default=PRECISION),
+            terms=Terms(agents=len(shares)),
             slot_edges=_steps(valuations) if axis is None else axis.edges,
             payments=[share.payment for share in shares],
         )

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from attrs import evolve
 
-from cakecut.mechanism.rules.rule import Appraisal, Rule
+from cakecut.mechanism.rules.appraisal import Appraisal
+from cakecut.mechanism.rules.rule import Rule
 from cakecut.mechanism.rules.terms import Terms
 
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from attrs import evolve
 
-from cakecut.mechanism.rules.rule import Appraisal, Rule
+from cakecut.mechanism.rules.appraisal import Appraisal
+from cakecut.mechanism.rules.rule import Rule
 from cakecut.mechanism.rules.terms import Terms
 from cakecut.protocols.settings import is_number
 
@@ -23,7 +24,8 @@ class MinShare(Rule):
 
     def breaches(self, division: Appraisal) -> Iterator[str]:
         share = self._share(len(division.names))
-        for agent, (name, total) in enumerate(zip(division.names, division.totals, strict=True)):
+        for agent, name in division.subjects():
+            total = division.totals[agent]
             if (value := division.worth(agent, agent)) < (share - division.rounding) * total:
                 yield f'"{name}" gets {value / total:.10g} of its total; {self.flag} asks for {share:.10g}'
 

@@ -1,32 +1,16 @@
 """What every rule is."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any, ClassVar
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
-from cakecut.mechanism.division import Interval
+from cakecut.mechanism.rules.appraisal import Appraisal
 from cakecut.mechanism.rules.terms import Terms
 from cakecut.protocols.errors import InputError
-from cakecut.protocols.settings import as_flag
-
-
-@frozen(kw_only=True)
-class Appraisal:
-    """A finished division, with what is known of its worth. Each sequence has an entry for each agent."""
-
-    names: Sequence[str]
-    pieces: Sequence[Sequence[Interval]]
-    #: What the whole cake is worth to each agent.
-    totals: Sequence[float]
-    #: `worth(judge, owner)` is what the owner's pieces are worth to the judge.
-    worth: Callable[[int, int], float]
-    #: How far a value may be off, as a share of the judge's total.
-    rounding: float
-    #: Where slots meet, from 0 to 1, if the cake has slots.
-    slot_edges: Sequence[float] | None = None
-    payments: Sequence[float | None] = ()
+from cakecut.protocols.settings import as_flag, is_number
+from cakecut.protocols.venue import amounts_in
 
 
 @frozen
@@ -38,8 +22,13 @@ class Rule(ABC):
     #: The flag's help, and what stands for its value there. A rule that is only on or off has no `metavar`.
     help: ClassVar[str]
     metavar: ClassVar[str] = ""
+    #: The flag may be given several times; it has a form with `--no-`.
+    repeats: ClassVar[bool] = False
+    has_opposite: ClassVar[bool] = False
 
     value: Any = field()
+    #: The name of the one agent whose own rule this is.
+    owner: str | None = None
 
     @value.validator
     def _is_valid(self, _: object, value: Any) -> None:
@@ -48,7 +37,9 @@ class Rule(ABC):
 
     @property
     def flag(self) -> str:
-        return as_flag(self.keyword, self.value)
+        if self.owner is None:
+            return as_flag(self.keyword, self.value)
+        return f'the {self.keyword} {as_flag(self.keyword, self.value).partition(" ")[2]} of "{self.owner}"'
 
     def fault(self) -> str | None:
         """What the value must be, if it is not."""
@@ -66,3 +57,37 @@ class Rule(ABC):
     def guarantee(self) -> str | None:
         """What a result that keeps this rule may claim, in a few words."""
         return None
+
+
+class ScheduleRule(Rule):
+    """One under which cake may stay idle."""
+
+    #: It says more than which cake an agent may not have.
+    shapes_pieces: ClassVar[bool] = True
+
+    def scheduling(self, terms: Terms, **changes: Any) -> Terms:
+        shapes_pieces = terms.shapes_pieces or self.shapes_pieces
+        return evolve(terms, is_schedule=True, shapes_pieces=shapes_pieces, **changes)
+
+
+class LengthRule(ScheduleRule):
+    metavar = "LENGTH"
+    may_be_zero: ClassVar[bool] = True
+
+    def fault(self) -> str | None:
+        amounts = [one for one, _ in amounts_in(self.value)] if isinstance(self.value, str) else [self.value]
+        if amounts and all(map(is_number, amounts)) and (sum(amounts) > 0 or self._is_zero(amounts)):
+            return None
+        return f"a length {'of 0 or more' if self.may_be_zero else 'above 0'}, such as 30min, 2h or 4"
+
+    def measured(self, terms: Terms) -> float:
+        """As a share of the cake."""
+        return terms.venue.measure(self.value, self.flag)
+
+    def _is_zero(self, amounts: list[float]) -> bool:
+        return self.may_be_zero and not any(amounts)
+
+
+def is_whole(value: Any, most: float) -> bool:
+    """Whether it is a whole number from 1 to `most`."""
+    return is_number(value) and value % 1 == 0 and bool(1 <= value <= most)

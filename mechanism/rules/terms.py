@@ -1,21 +1,57 @@
 """The language in which rules speak to the solvers."""
 
-from attrs import frozen
+import math
+from collections.abc import Mapping
+
+from attrs import field, frozen
+
+from cakecut.protocols.venue import Venue
 
 
 @frozen(kw_only=True)
 class Terms:
-    """What is asked of a division, whatever the values. Positions are from 0 to 1."""
+    """What is asked of a division, whatever the values. Positions and lengths are shares of the cake."""
 
     #: Everyone who takes part, whether or not they value anything.
     agents: int
     #: Where slots meet, if the cake has slots.
     slot_edges: tuple[float, ...] | None = None
+    venue: Venue = field(factory=Venue)
 
     #: The share of its own total that each agent must have.
     floor: float = 0.0
     #: The only places to cut, with both ends of the cake; `None` for anywhere.
     cuts: tuple[float, ...] | None = None
-    connected: bool = True
+    #: The most pieces that an agent may have.
+    pieces: float = 1
     envy_free: bool = False
     payments: bool = False
+
+    #: Some schedule rule is in force, so cake may stay idle. Only then do the terms below count.
+    is_schedule: bool = False
+    #: One that says more than which cake an agent may not have.
+    shapes_pieces: bool = False
+    only_wanted: bool = False
+    unbroken: bool = False
+    shortest: float = 0.0
+    longest: float = math.inf
+    changeover: float = 0.0
+    #: Cuts fall on its multiples, or at the end of a stretch; 0 for anywhere.
+    step: float = 0.0
+    everyone: bool = False
+    #: How many copies of the cake there are, side by side.
+    rooms: int = 1
+    #: The terms of those agents, by name, who have rules of their own.
+    own: Mapping[str, "Terms"] = field(factory=dict)
+
+    @property
+    def connected(self) -> bool:
+        """Whether the number of pieces is limited."""
+        return self.pieces < math.inf
+
+    @property
+    def has_floors(self) -> bool:
+        return any(terms.floor for terms in (self, *self.own.values()))
+
+    def of(self, name: str) -> "Terms":
+        return self.own.get(name, self)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from attrs import evolve
 
-from cakecut.mechanism.rules.rule import Appraisal, Rule
+from cakecut.mechanism.rules.appraisal import Appraisal
+from cakecut.mechanism.rules.rule import Rule
 from cakecut.mechanism.rules.terms import Terms
 from cakecut.protocols.errors import InputError
 
@@ -23,7 +24,8 @@ class WholeSlots(Rule):
         return evolve(terms, cuts=terms.slot_edges)
 
     def breaches(self, division: Appraisal) -> Iterator[str]:
-        edges = division.slot_edges or (0.0, 1.0)
+        closed = (end for stretch in division.terms.venue.closed for end in stretch)
+        edges = sorted((*(division.slot_edges or (0.0, 1.0)), *closed))
         for name, pieces in zip(division.names, division.pieces, strict=True):
             for cut in (end for piece in pieces for end in piece):
                 if edges[bisect_left(edges, min(cut, 1.0) - _ROUNDING)] > cut + _ROUNDING:
