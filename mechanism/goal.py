@@ -87,6 +87,12 @@ class Goal:
         return [rule.flag for rule in self.rules if rule.shape(_FREE) != _FREE]
 
     @property
+    def asked(self) -> list[str]:
+        """The flags of the objective and the rules, with only the first of agents' own."""
+        general = evolve(self, rules=tuple(rule for rule in self.rules if rule.owner is None))
+        return list(filter(None, (self.objective_flag, *general.flags, self.own_flag)))
+
+    @property
     def objective_flag(self) -> str | None:
         """Unless the objective is welfare."""
         return self.objective.field and as_flag("objective", self.objective.name)

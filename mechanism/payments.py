@@ -5,31 +5,29 @@ report serves it better than the truth. That holds only if every welfare involve
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from cakecut.mechanism.arrays import Matrix
 from cakecut.mechanism.engine.budget import Budget
 from cakecut.mechanism.outcomes import Holdings
-from cakecut.mechanism.solvers.solution import Solver
 from cakecut.mechanism.solvers.spans import TIE
 
 
-def connected_payments(
-    values: Matrix, received: Sequence[float], solver: Solver, budget: Budget
+def clarke_payments(
+    received: Sequence[float], optimum_without: Callable[[int], float | None], budget: Budget
 ) -> tuple[float, ...] | None:
-    """For an optimal connected division. None unless the optimum without each winner is proven too."""
-    welfare, payments = math.fsum(received), [0.0] * len(values)
+    """For an optimal division. None unless the optimum without each winner is proven too."""
+    welfare, payments = math.fsum(received), [0.0] * len(received)
     report, budget.report = budget.report, lambda welfare, bound: None
     try:
         for agent, value in enumerate(received):
-            if value > 0 and len(values) > 1:
-                without = solver(np.delete(values, agent, axis=0), budget)
-                if not without.optimal:
+            if value > 0 and len(received) > 1:
+                if (without := optimum_without(agent)) is None:
                     return None
-                harm = without.welfare - (welfare - value)
-                payments[agent] = min(harm, value) if harm > TIE * without.welfare else 0.0
+                harm = without - (welfare - value)
+                payments[agent] = min(harm, value) if harm > TIE * without else 0.0
         return tuple(payments)
     except KeyboardInterrupt:
         budget.interrupted = True

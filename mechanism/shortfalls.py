@@ -15,12 +15,13 @@ def out_of_reach(short: OutOfReach, goal: Goal, remedy: str) -> InputError:
         if short.proven
         else f"{asked}: no such division was found, yet one may exist ({remedy} may settle it)"
     )
+    return InputError(f"{verdict}. {highest_share(short.highest)}{f', or drop {on_cuts}' if on_cuts else ''}")
+
+
+def highest_share(share: float) -> str:
     # Six digits that can be asked for. Rounding error goes first, so that a half reads 0.5.
-    digits = Context(prec=6, rounding=ROUND_FLOOR).create_decimal(Decimal(f"{short.highest:.14g}"))
-    return InputError(
-        f"{verdict}. The highest share found to be possible is {float(digits):g}; "
-        f"ask for that or less{f', or drop {on_cuts}' if on_cuts else ''}"
-    )
+    digits = Context(prec=6, rounding=ROUND_FLOOR).create_decimal(Decimal(f"{share:.12g}"))
+    return f"The highest share found to be possible is {float(digits):g}; ask for that or less"
 
 
 def left_out_warning(goal: Goal) -> str:

@@ -49,7 +49,7 @@ def require_name(name: Any) -> None:
         raise InputError(f"an agent's name is {name!r}; it must be text, and not blank")
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """A number as the float that a log would give back, so that a replay computes what the run did."""
     if isinstance(value, list | tuple):
         return tuple(value) or None
@@ -75,7 +75,7 @@ class Rules(Mapping[str, Any]):
     """
 
     # These can also be read as attributes. Any other rule is off by default.
-    pieces: Pieces = "connected"
+    pieces: Pieces | float = "connected"
     objective: str = "utilitarian"
     min_share: MinShare = None
     envy_free: bool = False
@@ -84,7 +84,7 @@ class Rules(Mapping[str, Any]):
 
     def __init__(self, **options: Any) -> None:
         for keyword in dict.fromkeys([*Rules.__annotations__, *sorted(options)]):
-            value = _plain(options.get(keyword))
+            value = plain(options.get(keyword))
             default = getattr(Rules, keyword) if keyword in Rules.__annotations__ else False
             if value is not None and not (type(value) is type(default) and value == default):
                 vars(self)[keyword] = value
@@ -121,16 +121,16 @@ class Settings:
 
     mechanism: str = "adaptive"
     solver: str = "auto"
-    epsilon: float = field(default=DEFAULT_EPSILON, converter=_plain, validator=_positive)
+    epsilon: float = field(default=DEFAULT_EPSILON, converter=plain, validator=_positive)
     #: Epsilon asks for a factor of 1 + epsilon, not a difference.
     multiplicative: bool = False
     #: Seconds that the mechanism may spend computing; waiting for agents does not count.
-    time_limit: float = field(default=DEFAULT_TIME_LIMIT, converter=_plain, validator=_positive)
+    time_limit: float = field(default=DEFAULT_TIME_LIMIT, converter=plain, validator=_positive)
     max_queries: int | None = None
     #: Seconds that an agent may take over one query. By default, `DEFAULT_TIMEOUT` more than its latency.
-    timeout: float | None = field(default=None, converter=_plain, validator=optional(_positive))
+    timeout: float | None = field(default=None, converter=plain, validator=optional(_positive))
     #: Honest rounding, as a share of the agent's whole cake.
-    tolerance: float = field(default=DEFAULT_TOLERANCE, converter=_plain, validator=_positive)
+    tolerance: float = field(default=DEFAULT_TOLERANCE, converter=plain, validator=_positive)
     drop_faulty: bool = False
     #: After the division, ask every agent what every piece is worth.
     audit: bool = False
@@ -140,7 +140,7 @@ class Settings:
     #: The cake's units, gaps and closed stretches. Set only under a schedule rule.
     venue: Venue | None = None
     #: With no slots, the longest stretch worth 0 that may go unnoticed under `only_wanted`.
-    resolution: float = field(default=DEFAULT_RESOLUTION, converter=_plain, validator=_positive)
+    resolution: float = field(default=DEFAULT_RESOLUTION, converter=plain, validator=_positive)
 
     def __attrs_post_init__(self) -> None:
         for attribute in fields(Settings):

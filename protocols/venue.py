@@ -134,3 +134,10 @@ class Venue:
             wanted = units.get(self.scale, f"a number in the labels' unit {self.unit}".rstrip())
             raise InputError(f"{subject} has a unit that these slots do not have; give {wanted}")
         return amount / self.length
+
+    def worded(self, share: float) -> str:
+        """A share of the cake, in the axis's units."""
+        if self.scale == "time":
+            return f"{share * self.length / 60:.10g} min"
+        unit = {"slots": "slots", "cake": "of the cake"}.get(self.scale, self.unit)
+        return f"{share * self.length:.10g} {unit}".rstrip()

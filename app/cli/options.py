@@ -6,7 +6,7 @@ hands it the function's result as one argument.
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, cast
 
@@ -19,7 +19,7 @@ from cakecut.inputs.scenario import Scenario
 from cakecut.mechanism.objectives.registry import OBJECTIVES
 from cakecut.mechanism.registry import MECHANISMS
 from cakecut.mechanism.rules.registry import RULES
-from cakecut.mechanism.rules.rule import Rule
+from cakecut.mechanism.rules.rule import Rule, ScheduleRule
 from cakecut.mechanism.solvers.registry import SOLVERS
 from cakecut.protocols.settings import DEFAULT_EPSILON, DEFAULT_TIME_LIMIT, DEFAULT_TIMEOUT, as_flag
 from cakecut.tables.options import Reading
@@ -102,16 +102,17 @@ def solve_flags(**given: Any) -> SolveOptions:
 
 
 def _rule_flag(rule: type[Rule]) -> inspect.Parameter:
-    option = flag(as_flag(rule.keyword, True), rule.help, rule.metavar, "Rules")
-    annotation = Annotated[str | None, option] if rule.metavar else Annotated[bool | None, option]
+    name, panel = as_flag(rule.keyword, True), "Schedule rules" if issubclass(rule, ScheduleRule) else "Rules"
+    option = flag(f"{name}/--no-{name[2:]}" if rule.has_opposite else name, rule.help, rule.metavar, panel)
+    kind: Any = list[str] if rule.repeats else str if rule.metavar else bool
     return inspect.Parameter(
-        rule.keyword, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+        rule.keyword, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind | None, option]
     )
 
 
-def _number_or_word(text: str | bool | None) -> object:
+def _number_or_word(text: str | bool | list[str] | None) -> object:
     try:
-        return float(text) if isinstance(text, str) else text
+        return float(text) if isinstance(text, str) else None if text == [] else text
     except ValueError:
         return text
 
@@ -121,9 +122,15 @@ solve_flags.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
 )
 
 
-def read_input(path: Path, reading: Reading) -> Scenario:
-    """Load a scenario or a table, and say how the table was read."""
+def read_input(path: Path, reading: Reading, options: Mapping[str, Any] | None = None) -> Scenario:
+    """Load a scenario or a table, and say how the table was read; and what that means, given the `options`."""
     scenario = load(path, reading)
-    if scenario.table is not None and scenario.table.notes:
-        complain("read", "; ".join(scenario.table.notes))
+    notes = [] if scenario.table is None else [*scenario.table.notes]
+    is_default = options is not None and options["only_wanted"] is scenario.options.get("only_wanted") is None
+    if scenario.has_votes and is_default:
+        notes.append(
+            "votes, so --only-wanted is the default: nobody is booked at a No unless --no-only-wanted"
+        )
+    if notes:
+        complain("read", "; ".join(notes))
     return scenario

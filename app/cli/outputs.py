@@ -55,6 +55,8 @@ class Outputs:
         """The terminal comes first, so that a file which cannot be written does not lose the result."""
         for warning in result.warnings:
             complain("warning", warning)
+        for hint in result.hints:
+            complain("hint", hint)
         if self.json:
             print_json(result.to_dict())
         else:

@@ -21,7 +21,7 @@ from cakecut.cli.reading import table_flags
 from cakecut.cli.terminal import complain, progress_line
 from cakecut.inputs.options import SolveOptions
 from cakecut.mechanism.registry import MECHANISMS
-from cakecut.protocols.settings import DEFAULT_TOLERANCE
+from cakecut.protocols.settings import DEFAULT_RESOLUTION, DEFAULT_TOLERANCE
 from cakecut.runs import running
 from cakecut.tables.options import Reading
 
@@ -52,6 +52,15 @@ def run(
             "Agents",
         ),
     ] = None,
+    resolution: Annotated[
+        float | None,
+        flag(
+            "--resolution",
+            f"With no table, the longest stretch worth 0 that --only-wanted may miss. Default: {DEFAULT_RESOLUTION}.",
+            "X",
+            "Agents",
+        ),
+    ] = None,
     drop_faulty: Annotated[
         bool | None,
         flag("--drop-faulty", "Leave out a faulty agent and divide among the rest.", panel="Agents"),
@@ -64,7 +73,7 @@ def run(
 
     Example: cakecut run scenarios/telescope.toml --epsilon 0.02 --log night.jsonl --report night.html
     """
-    scenario = read_input(source, reading)
+    scenario = read_input(source, reading, options)
     outputs.require_possible(scenario.axis, source, scenario.table_path, log)
     if (epsilon or multiplicative) and mechanism in MECHANISMS and not MECHANISMS[mechanism].uses_epsilon:
         complain("warning", f"{mechanism} uses no epsilon, so setting one has no effect")
@@ -88,6 +97,7 @@ def run(
                     tolerance=tolerance,
                     drop_faulty=drop_faulty,
                     audit=audit,
+                    resolution=resolution,
                     **options,
                 )
         except KeyboardInterrupt:

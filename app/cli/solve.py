@@ -15,7 +15,7 @@ def solve(source: InputPath, *, options: SolveOptions, outputs: Outputs, reading
 
     Example: cakecut solve scenarios/telescope.toml --min-share proportional --out night.ics
     """
-    scenario = read_input(source, reading)
+    scenario = read_input(source, reading, options)
     outputs.require_possible(scenario.axis, source, scenario.table_path)
     with progress_line() as progress:
         result = solving.solve(scenario, progress=progress, **options)

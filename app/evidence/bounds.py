@@ -10,7 +10,8 @@ from typing import Literal
 from attrs import frozen
 
 from cakecut.mechanism.arrays import Flag
-from cakecut.mechanism.elicitation.best_case import Cells, best_scores
+from cakecut.mechanism.cells import Cells
+from cakecut.mechanism.elicitation.best_case import best_scores
 from cakecut.mechanism.engine.budget import Budget
 from cakecut.mechanism.objectives.objective import Objective
 from cakecut.mechanism.rules.terms import Terms

@@ -17,6 +17,11 @@ def require_solvable(goal: Goal, solver: str) -> None:
             "`cakecut run --mechanism third-envy` for connected pieces with envy of at most 1/3"
         )
     chosen = solver != "auto" and f"--solver {solver}"
+    # Several pieces with lengths and the like are the engine's, which takes a floor on one piece only.
+    shaping = goal.flag(lambda terms: terms.shapes_pieces) or goal.own_flag
+    several = goal.flag(lambda terms: terms.pieces > 1)
+    both = shaping and several and " and ".join(dict.fromkeys((several, shaping)))
+    rooms = goal.rooms[1:] and next(rule.flag for rule in goal.rules if rule.keyword == "rooms")
     for one, other, reason in (
         (payments, fairness, "payments make the truth best only if welfare alone decides"),
         (
@@ -24,6 +29,14 @@ def require_solvable(goal: Goal, solver: str) -> None:
             scattered and fairness and f"{scattered} and {fairness}",
             "the linear program splits slots",
         ),
+        (
+            payments,
+            goal.flag(lambda terms: terms.everyone),
+            "an agent could be made to pay more than it gains",
+        ),
+        (rooms, several, "with several rooms an agent has one piece"),
+        (fairness, both, "only a single piece, or pieces of any shape, can be held to that"),
+        (chosen, goal.schedule_flag, "solvers know nothing of schedule rules"),
         (chosen, scattered, "solvers find connected pieces"),
         (chosen, fairness, "solvers know nothing of fairness"),
         (approximates(solver) and chosen, payments, "payments need proven optima"),
@@ -42,7 +55,9 @@ def require_askable(goal: Goal, mechanism: str, solver: str) -> None:
             f"{flag} is not supported by run; {exact} with --pieces any, and the mechanisms "
             "cut-and-choose, selfridge-conway and third-envy limit envy by queries"
         )
-    if flag := goal.flag(lambda terms: not terms.connected):
+    if (flag := goal.flag(lambda terms: not terms.connected)) and not goal.flag(
+        lambda one: one.shapes_pieces
+    ):
         raise InputError(
             f"{flag} is not supported with --mechanism {mechanism}; {exact}, and "
             "--mechanism highest-bidder does it by queries, without fairness rules"

@@ -51,11 +51,11 @@ def require_able(mechanism: Mechanism, settings: Settings, agents: int) -> None:
     if entry is None or not entry.keeps_rules:
         able = ", ".join(name for name, other in MECHANISMS.items() if other.keeps_rules)
         raise InputError(
-            f"{' and '.join(rules.flags())} cannot be combined with --mechanism {settings.mechanism}; "
+            f"{' and '.join(goal.asked or rules.flags())} cannot be combined with --mechanism {settings.mechanism}; "
             f"use one of {able}, or cakecut solve"
         )
     require_askable(goal, settings.mechanism, settings.solver)
-    goal.terms(agents, settings.slot_edges)
+    goal.terms(agents, settings.slot_edges, settings.venue)
 
 
 def _load(path: Path, function: str) -> Mechanism:

@@ -1,6 +1,6 @@
 """The options of a run or a solve. Each is a keyword argument, a flag and a key of a scenario."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypedDict
 
 from attrs import fields_dict
@@ -8,7 +8,8 @@ from attrs import fields_dict
 from cakecut.mechanism.goal import Goal, rule_keywords
 from cakecut.mechanism.solvers.registry import SOLVERS
 from cakecut.protocols.errors import InputError, unknown
-from cakecut.protocols.settings import MinShare, Pieces, Rules, Settings
+from cakecut.protocols.settings import OWN, MinShare, Pieces, Rules, Settings
+from cakecut.protocols.venue import Length
 
 if TYPE_CHECKING:
     from cakecut.mechanism.panel import Mechanism
@@ -20,12 +21,21 @@ class SolveOptions(TypedDict, total=False):
     solver: str | None
     time_limit: float | None
     raw: bool | None
-    pieces: Pieces | None
+    pieces: Pieces | int | None
     objective: str | None
     min_share: MinShare
     envy_free: bool | None
     whole_slots: bool | None
     payments: bool | None
+    only_wanted: bool | None
+    min_length: Length | None
+    max_length: Length | None
+    changeover: Length | None
+    unbroken: bool | None
+    closed: str | Sequence[str] | None
+    step: Length | None
+    everyone: bool | None
+    rooms: int | None
 
 
 class RunOptions(SolveOptions, total=False):
@@ -37,6 +47,7 @@ class RunOptions(SolveOptions, total=False):
     tolerance: float | None
     drop_faulty: bool | None
     audit: bool | None
+    resolution: float | None
 
 
 SOLVE_OPTIONS = tuple(dict.fromkeys([*SolveOptions.__annotations__, *rule_keywords()]))
@@ -56,7 +67,7 @@ def settings_from(options: Mapping[str, Any]) -> Settings:
     """Checked settings. The mechanism, if there is one, must already be a name."""
     if not isinstance(options.get("raw", False), bool):
         raise InputError(f"raw is {options['raw']!r}; it must be true or false")
-    rules = Rules(**{name: options[name] for name in rule_keywords() if name in options})
+    rules = Rules(**{name: options[name] for name in (*rule_keywords(), OWN) if name in options})
     Goal.of(rules)
     settings = Settings(
         rules=rules, **{name: options[name] for name in fields_dict(Settings) if name in options}

@@ -40,6 +40,10 @@ class Scenario:
         return None if self.table is None else self.table.axis
 
     @property
+    def has_votes(self) -> bool:
+        return self.table is not None and self.table.has_votes
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         return self.remarks + (() if self.table is None else self.table.warnings)
 

@@ -1,42 +1,23 @@
 """The one door from a table of known values and a goal to a division."""
 
 import math
-from collections.abc import Iterable, Mapping
 from functools import partial
-from typing import Any
 
 import numpy as np
-from attrs import evolve, field, frozen
+from attrs import evolve
 
-from cakecut.inputs.combinations import require_solvable
-from cakecut.mechanism.arrays import Floats, Matrix
+from cakecut.mechanism.arrays import Matrix
 from cakecut.mechanism.division import Interval
 from cakecut.mechanism.engine.budget import Budget
 from cakecut.mechanism.goal import Goal
-from cakecut.mechanism.outcomes import Holdings, OutOfReach, Reached
-from cakecut.mechanism.payments import connected_payments, second_prices
+from cakecut.mechanism.outcomes import OutOfReach, Reached
+from cakecut.mechanism.payments import clarke_payments, second_prices
 from cakecut.mechanism.rules.terms import Terms
 from cakecut.mechanism.scattered.bidding import to_highest_bidders
 from cakecut.mechanism.shortfalls import left_out_warning, out_of_reach
 from cakecut.mechanism.solvers.registry import solver_named
 from cakecut.mechanism.solvers.solution import Solver, is_proven
-
-
-@frozen(kw_only=True)
-class Allocation:
-    """A division of a table's items, with what is proven of it."""
-
-    pieces: Holdings
-    values: tuple[float, ...]
-    #: Proven: no division under the same rules has more welfare, whatever the objective.
-    upper_bound: float
-    #: The objective is proven best to a relative 1e-9.
-    optimal: bool
-    guarantee: str | None = None
-    warnings: tuple[str, ...] = ()
-    #: Further fields for the result; JSON values only.
-    details: Mapping[str, Any] = field(factory=dict)
-    payments: tuple[float, ...] | None = None
+from cakecut.runs.allocation import Allocation, worth
 
 
 def divide(values: Matrix, goal: Goal, terms: Terms, solver_name: str, budget: Budget) -> Allocation:
@@ -45,12 +26,21 @@ def divide(values: Matrix, goal: Goal, terms: Terms, solver_name: str, budget: B
     If the terms say where to cut, the items of `values` must meet there and nowhere else.
     """
     solver = solver_named(solver_name)
-    require_solvable(goal, solver_name)
     if terms.connected and goal.is_plain(terms):
         allocation = evolve(_by_solver(values, solver, budget), guarantee=goal.guarantee)
     else:
         allocation = _under_rules(values, goal, terms, budget)
-    return _with_payments(allocation, values, terms, solver, budget) if terms.payments else allocation
+    if not terms.payments:
+        return allocation
+
+    def optimum_without(agent: int) -> float | None:
+        others = solver(np.delete(values, agent, axis=0), budget)
+        return others.welfare if others.optimal else None
+
+    if not terms.connected:
+        return with_payments(allocation, second_prices(values, allocation.pieces), terms)
+    payments = clarke_payments(allocation.values, optimum_without, budget) if allocation.optimal else None
+    return with_payments(allocation, payments, terms)
 
 
 def _by_solver(values: Matrix, solver: Solver, budget: Budget) -> Allocation:
@@ -59,7 +49,7 @@ def _by_solver(values: Matrix, solver: Solver, budget: Budget) -> Allocation:
     prices = {} if solution.prices is None else {"prices": list(solution.prices)}
     return Allocation(
         pieces=pieces,
-        values=tuple(map(_worth, values, pieces)),
+        values=tuple(map(worth, values, pieces)),
         upper_bound=solution.upper_bound,
         optimal=solution.optimal,
         details={"solver": solution.solver, "items": values.shape[1], **prices},
@@ -98,7 +88,7 @@ def _under_rules(values: Matrix, goal: Goal, terms: Terms, budget: Budget) -> Al
 
     held = dict(zip(keen.tolist(), found.holdings(), strict=True))
     pieces = tuple(held.get(agent, ()) for agent in range(len(values)))
-    received = tuple(map(_worth, values, pieces))
+    received = tuple(map(worth, values, pieces))
     score = objective.score([received[agent] for agent in keen], totals[keen].tolist())
     score_bound = max(score, unit * found.score_bound)
     budget.report(score, score_bound)
@@ -113,28 +103,14 @@ def _under_rules(values: Matrix, goal: Goal, terms: Terms, budget: Budget) -> Al
     )
 
 
-def _with_payments(
-    allocation: Allocation, values: Matrix, terms: Terms, solver: Solver, budget: Budget
-) -> Allocation:
-    payments: tuple[float, ...] | None = None
-    if not terms.connected:
-        payments = second_prices(values, allocation.pieces)
-    elif allocation.optimal:
-        payments = connected_payments(values, allocation.values, solver, budget)
+def with_payments(allocation: Allocation, payments: tuple[float, ...] | None, terms: Terms) -> Allocation:
     if payments is None:
         unproven = (
             "no payments are given: they make the truth best only if the optimum is proven with and without "
             "each winner, and one was not; raise --time-limit"
         )
         return evolve(allocation, warnings=(*allocation.warnings, unproven))
-    return evolve(
-        allocation, payments=payments, guarantee=", ".join(filter(None, (allocation.guarantee, "truthful")))
-    )
-
-
-def _worth(row: Floats, pieces: Iterable[Interval]) -> float:
-    parts: list[float] = []
-    for start, end in pieces:
-        items = np.arange(math.floor(start), math.ceil(end))
-        parts += (row[items] * (np.minimum(end, items + 1) - np.maximum(start, items))).tolist()
-    return math.fsum(parts)
+    # One who would put up with a worthless stretch could gain a longer piece by claiming to want it.
+    provided = " for agents who mean their No" * (terms.only_wanted and terms.needs_timeline)
+    guarantee = ", ".join(filter(None, (allocation.guarantee, f"truthful{provided}")))
+    return evolve(allocation, payments=payments, guarantee=guarantee)

@@ -22,7 +22,7 @@ def open_journal(wanted: Transcript, agents: Sequence[Agent], *, resume: bool) -
     path = wanted.path
     is_new = not path.exists()
     with closing(LogWriter(path, resume=resume)) as writer:
-        if resume and _has_begun(path):
+        if resume and has_begun(path):
             past = read_log(path)
             _require_same_settings(past, wanted)
             yield Journal(
@@ -40,7 +40,7 @@ def open_journal(wanted: Transcript, agents: Sequence[Agent], *, resume: bool) -
             raise
 
 
-def _has_begun(path: Path) -> bool:
+def has_begun(path: Path) -> bool:
     """False only of what a kill can leave before the header is whole."""
     if not path.is_file():
         return False

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import trio
 from attrs import evolve, frozen
@@ -14,13 +14,13 @@ from cakecut.agents.clock import Time
 from cakecut.agents.reaper import Reaper
 from cakecut.agents.task import Host, serve
 from cakecut.files import PathLike
+from cakecut.inputs.brief import Brief
 from cakecut.inputs.loading import Input, load
 from cakecut.inputs.mechanisms import names_a_file, require_able, resolve
-from cakecut.inputs.options import RUN_OPTIONS, RunOptions, combined, settings_from
+from cakecut.inputs.options import RUN_OPTIONS, RunOptions, combined
 from cakecut.inputs.scenario import Scenario
 from cakecut.mechanism.conduct import first_leaf
 from cakecut.mechanism.engine.budget import Cancellation
-from cakecut.mechanism.goal import Goal
 from cakecut.mechanism.panel import Mechanism
 from cakecut.mechanism.registry import Entry, installed_revision
 from cakecut.mechanism.runtime.context import Context
@@ -32,11 +32,12 @@ from cakecut.protocols.channels import open_link
 from cakecut.protocols.errors import AgentError, InputError
 from cakecut.protocols.journal import Journal
 from cakecut.protocols.settings import DEFAULT_TOLERANCE, Settings
-from cakecut.protocols.transcript import Revision, Transcript
+from cakecut.protocols.transcript import Revision, Transcript, read_log
 from cakecut.result import Result
 from cakecut.runs.concluding import with_true_values
+from cakecut.runs.hints import with_hints
 from cakecut.runs.performing import perform
-from cakecut.runs.resuming import open_journal
+from cakecut.runs.resuming import has_begun, open_journal
 
 Watcher = Callable[[Progress], None]
 
@@ -59,7 +60,7 @@ def run(
     """
     if trio.lowlevel.in_trio_run():
         raise InputError("run starts its own event loop; inside trio, await run_async")
-    plan = _plan(load(agents, allow_commands=allow_commands), options, allow_commands)
+    plan = _plan(load(agents, allow_commands=allow_commands), options, allow_commands, resume and log)
     time = Time(virtual=plan.simulated)
     with plan.journal(log, resume) as journal:
         return trio.run(_run_with_agents, plan, journal, time, progress, cancel, True, clock=time.clock)
@@ -76,7 +77,7 @@ async def run_async(
     **options: Unpack[RunOptions],
 ) -> Result:
     """`run`, inside a trio program and on that program's clock. Cancelling it leaves no task or process."""
-    plan = _plan(load(agents, allow_commands=allow_commands), options, allow_commands)
+    plan = _plan(load(agents, allow_commands=allow_commands), options, allow_commands, resume and log)
     with plan.journal(log, resume) as journal:
         return await _run_with_agents(plan, journal, Time(virtual=False), progress, cancel, False)
 
@@ -88,6 +89,7 @@ class _Plan:
     mechanism: Mechanism
     settings: Settings
     warnings: tuple[str, ...]
+    gives_hints: bool
 
     @property
     def simulated(self) -> bool:
@@ -108,7 +110,9 @@ class _Plan:
         return open_journal(wanted, self.agents, resume=resume)
 
 
-def _plan(scenario: Scenario, given: RunOptions, allow_commands: bool) -> _Plan:
+def _plan(
+    scenario: Scenario, given: RunOptions, allow_commands: bool, resumed: PathLike | Literal[False] | None
+) -> _Plan:
     options: dict[str, Any] = combined(scenario.options, given, RUN_OPTIONS)
     forbidden = list(scenario.forbidden)
     if names_a_file(options.get("mechanism")) and given.get("mechanism") is None and not allow_commands:
@@ -127,11 +131,12 @@ def _plan(scenario: Scenario, given: RunOptions, allow_commands: bool) -> _Plan:
             f"--pieces connected cannot be combined with --mechanism {name}, which may give an agent "
             "several pieces; drop one of them"
         )
-    agents = scenario.population(raw=options.get("raw"))
-    settings = settings_from({"tolerance": _tolerance_for(agents)} | options | {"mechanism": name})
-    if scenario.axis is not None and Goal.of(settings.rules).flag(lambda terms: terms.cuts):
-        settings = evolve(settings, slot_edges=scenario.axis.edges)
-    warnings = scenario.warnings + _rougher_than_allowed(agents, settings.tolerance)
+    if resumed and scenario.has_votes and has_begun(Path(resumed)):
+        # A log keeps the rules that it was begun under, which the default of its release decided.
+        options.setdefault("only_wanted", "only_wanted" in read_log(resumed).settings.rules)
+    brief = Brief.of(scenario, {"tolerance": _tolerance_for(scenario.agents)} | options | {"mechanism": name})
+    settings, agents = brief.settings, brief.agents
+    warnings = brief.warnings + _rougher_than_allowed(agents, settings.tolerance)
     if (
         isinstance(mechanism, Entry)
         and not mechanism.uses_solver
@@ -139,7 +144,7 @@ def _plan(scenario: Scenario, given: RunOptions, allow_commands: bool) -> _Plan:
     ):
         warnings += (f"{name} uses no solver, so --solver {settings.solver} has no effect",)
     require_able(mechanism, settings, len(agents))
-    return _Plan(scenario, agents, mechanism, settings, warnings)
+    return _Plan(scenario, agents, mechanism, settings, warnings, brief.is_undecided)
 
 
 def _rougher_than_allowed(agents: Sequence[Agent], tolerance: float) -> tuple[str, ...]:
@@ -193,4 +198,5 @@ async def _run_with_agents(
         failure = first_leaf(group)
     if failure is not None:
         raise failure
-    return with_true_values(evolve(result, warnings=result.warnings + warnings), plan.agents)
+    result = with_true_values(evolve(result, warnings=result.warnings + warnings), plan.agents)
+    return with_hints(result, plan.scenario.table) if plan.gives_hints else result

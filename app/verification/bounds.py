@@ -79,6 +79,7 @@ def _exceeded_by_one_agent(welfare: Bounded, division: ValuedDivision, goal: Goa
         pieces=[[Interval(0.0, 1.0)] if agent == taker else [] for agent in range(len(totals))],
         worth=lambda judge, owner: totals[judge] if owner == taker else 0.0,
         payments=(),
+        rooms=goal.rooms[:1] * len(totals),
     )
     if not any(goal.breaches(all_to_one)):
         whole = (

@@ -49,7 +49,7 @@ def _refutations(claim: str, result: Result, division: ValuedDivision, goal: Goa
         amount = float(near["amount"])
         gap = (amount - 1) * figure.reached if near["factor"] else amount
         yield from figure.wider_than(gap * (1 + _WORDED_PRECISION))
-    elif claim == "truthful" and None in appraisal.payments:
+    elif claim.partition(" ")[0] == "truthful" and None in appraisal.payments:
         yield "the payments that would make it so are missing"
     elif (rule := _rule_promising(claim)) is not None and rule not in goal.rules:
         # A rule that is in force has been checked already.

@@ -11,7 +11,7 @@ from cakecut.protocols.settings import is_number
 from cakecut.result import Result, Share
 
 
-def malformations(result: Result, names: Sequence[str]) -> Iterator[str]:
+def malformations(result: Result, names: Sequence[str], rooms: Sequence[int | str]) -> Iterator[str]:
     """A sentence for each agent that is missing or extra, and each piece that is misplaced."""
     listed, known = Counter(share.name for share in result.agents), set(names)
     yield from (f"{quoted(name)} is missing from the result" for name in names if name not in listed)
@@ -22,7 +22,11 @@ def malformations(result: Result, names: Sequence[str]) -> Iterator[str]:
             yield f"{quoted(name)} is in the result {count} times"
     for share in result.agents:
         yield from _malformed(share, from_run=result.mechanism is not None)
-    yield from _overlaps(result.agents)
+    # Rooms that are alike each have the whole cake.
+    alike = [room for room in rooms if isinstance(room, int)]
+    for room in alike:
+        yield from _overlaps([share for share in result.agents if share.room == room])
+    yield from _overlaps([share for share in result.agents if share.room not in alike])
 
 
 def _malformed(share: Share, *, from_run: bool) -> Iterator[str]:

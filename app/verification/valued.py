@@ -2,24 +2,28 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import cache
 
 import numpy as np
 from attrs import frozen
 
 from cakecut.agents.agent import Agent, Weighted
-from cakecut.agents.valuations import PiecewiseConstant
+from cakecut.agents.valuations import PiecewiseConstant, PiecewiseLinear, Valuation
 from cakecut.axes.axis import Axis
 from cakecut.formatting.text import quoted
-from cakecut.mechanism.division import Interval
+from cakecut.inputs.brief import Brief
+from cakecut.mechanism.division import Interval, uncovered
 from cakecut.mechanism.rules.appraisal import Appraisal
-from cakecut.mechanism.rules.terms import Terms
+from cakecut.mechanism.rules.only_wanted import unwanted_stretches
 from cakecut.protocols.errors import InputError
+from cakecut.protocols.settings import is_number
 from cakecut.result import Result, Share
 
 #: The relative error allowed for floating-point arithmetic, which is also the precision of `optimal`.
 PRECISION = 1e-9
 #: An end of a piece may be this many floats from the point that was meant, which matters in a thin spike.
 _FLOATS_AN_END = 2
+_SAMPLES = 4096
 
 
 @frozen(eq=False)
@@ -36,11 +40,12 @@ class ValuedDivision:
     appraisal: Appraisal
 
     @classmethod
-    def of(
-        cls, result: Result, population: Sequence[Agent], axis: Axis | None, tolerance: float
-    ) -> "ValuedDivision":
-        """`result` must be well formed. `tolerance` is the error allowed at each end of a piece."""
-        by_name = {agent.name: agent for agent in population}
+    def of(cls, result: Result, brief: Brief, axis: Axis | None, tolerance: float) -> "ValuedDivision":
+        """`result` must be well formed. `tolerance` is the error allowed at each end of a piece.
+
+        Raises `InputError` for a rule that cannot apply to this cake, such as whole slots where there are none.
+        """
+        by_name = {agent.name: agent for agent in brief.agents}
         shares = [share for share in result.agents if share.dropped is None]
         agents = [by_name[share.name] for share in shares]
         valuations = list(map(_reported_valuation, agents))
@@ -50,15 +55,23 @@ class ValuedDivision:
             PRECISION + ends * (tolerance + _FLOATS_AN_END * known.valuation.resolution)
             for known in valuations
         ]
+        slot_edges = _steps(valuations) if axis is None else axis.edges
+        terms = brief.goal.terms(len(shares), slot_edges, brief.settings.venue)
+        resolution = result.details.get("resolution")
         appraisal = Appraisal(
             names=[share.name for share in shares],
             pieces=pieces,
-            totals=[valuation.eval(0.0, 1.0) for valuation in valuations],
+            totals=[worth(known, uncovered(map(Interval._make, terms.venue.closed))) for known in valuations],
             worth=lambda judge, owner: worth(valuations[judge], pieces[owner]),
             rounding=max(errors, default=PRECISION),
-            terms=Terms(agents=len(shares)),
-            slot_edges=_steps(valuations) if axis is None else axis.edges,
+            terms=terms,
+            slot_edges=slot_edges,
             payments=[share.payment for share in shares],
+            rooms=[share.room for share in shares],
+            unwanted=cache(lambda agent: _unwanted(valuations[agent].valuation)),
+            resolution=min(resolution, brief.settings.resolution)
+            if resolution and is_number(resolution)
+            else 0.0,
         )
         margins = [error * total for error, total in zip(errors, appraisal.totals, strict=True)]
         return cls(shares, agents, list(map(worth, valuations, pieces)), margins, appraisal)
@@ -84,6 +97,14 @@ def _reported_valuation(agent: Agent) -> Weighted:
             "object; give one such as PiecewiseConstant or Cumulative, or check the run's log with replay"
         )
     return valuation
+
+
+def _unwanted(valuation: Valuation) -> Sequence[Interval]:
+    """One that has no knots can only be sampled."""
+    if isinstance(valuation, PiecewiseConstant | PiecewiseLinear):
+        return unwanted_stretches(valuation.points, valuation.levels)
+    points = np.linspace(0, 1, _SAMPLES + 1)
+    return unwanted_stretches(points, np.array([valuation.level(point) for point in points.tolist()]))
 
 
 def _steps(valuations: Sequence[Weighted]) -> list[float] | None:

@@ -2,12 +2,13 @@
 
 from typing import Any, Unpack
 
+from cakecut.inputs.brief import Brief
 from cakecut.inputs.loading import Input, load
-from cakecut.inputs.options import RUN_OPTIONS, RunOptions, combined, settings_from
-from cakecut.mechanism.goal import Goal
+from cakecut.inputs.options import RUN_OPTIONS, RunOptions, combined
 from cakecut.mechanism.objectives.registry import OBJECTIVES
 from cakecut.mechanism.registry import MECHANISMS
 from cakecut.protocols.errors import InputError, VerificationError
+from cakecut.protocols.settings import Settings
 from cakecut.result import Result
 from cakecut.verification.bounds import unsound_bounds
 from cakecut.verification.figures import wrong_figures
@@ -51,18 +52,14 @@ def verify(result: Result, agents: Input, **rules: Unpack[RunOptions]) -> None:
         raise InputError(f"verify takes a Result and then its agents, but got a {type(result).__name__}")
     scenario = load(agents)
     options = _implied_by(result) | combined(scenario.options, rules, RUN_OPTIONS)
-    options.pop("mechanism", None)
-    settings = settings_from(options)
-    goal = Goal.of(settings.rules)
-    population = scenario.population(raw=options.get("raw"))
+    brief = Brief.of(scenario, options | {"mechanism": result.mechanism or Settings().mechanism})
+    settings, goal, population = brief.settings, brief.goal, brief.agents
 
     # Only a well-formed division can be valued.
-    if breaches := list(malformations(result, [agent.name for agent in population])):
+    if breaches := list(malformations(result, [agent.name for agent in population], goal.rooms)):
         raise VerificationError(breaches)
     tolerance = settings.tolerance if "tolerance" in options else 0.0
-    division = ValuedDivision.of(result, population, scenario.axis, tolerance)
-    # Refuses a rule that cannot apply to this cake, such as whole slots where there are no slots.
-    goal.terms(len(division.shares), division.appraisal.slot_edges)
+    division = ValuedDivision.of(result, brief, scenario.axis, tolerance)
     if breaches := [
         *wrong_figures(result, division),
         *goal.breaches(division.appraisal),

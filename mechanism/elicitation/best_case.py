@@ -7,7 +7,6 @@ is a cake with a node for each cell, which may be cut only at nodes. Where the r
 of those places is a cell of no width.
 """
 
-import math
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Self
@@ -15,47 +14,13 @@ from typing import Self
 import numpy as np
 from attrs import frozen
 
-from cakecut.mechanism.arrays import Flag, Floats, Ints, Mask, union
+from cakecut.mechanism.arrays import Flag, Floats, Ints
+from cakecut.mechanism.cells import Cells
 from cakecut.mechanism.explicit.cake import Cake
 from cakecut.mechanism.explicit.floors import FloorSearch
 from cakecut.mechanism.explicit.maximin import Maximin
 from cakecut.mechanism.objectives.objective import Objective
 from cakecut.mechanism.staircase import Staircase
-
-#: The most agents times cells in a best case.
-MOST_CELLS = 20_000_000
-
-
-@frozen(eq=False)
-class Cells:
-    """Left to right. They need not touch."""
-
-    lefts: Floats
-    rights: Floats
-
-    @classmethod
-    def of(cls, staircases: Sequence[Staircase], cuts: Sequence[float] | None) -> Self:
-        points = union(*(own.points for own in staircases))
-        return cls(points[:-1], points[1:]) if cuts is None else cls(np.array(cuts), np.array(cuts))
-
-    @property
-    def edges(self) -> Floats:
-        """The places to cut that are worth trying, from 0 to 1."""
-        return union(self.lefts, self.rights)
-
-    def split(self, points: Floats) -> "Cells":
-        cell = np.searchsorted(self.lefts, points) - 1
-        inside = points[(cell >= 0) & (points < self.rights[cell])]
-        return Cells(union(self.lefts, inside), union(self.rights, inside))
-
-    def only(self, kept: Mask) -> "Cells":
-        return Cells(self.lefts[kept], self.rights[kept])
-
-    def within_limit(self, agents: int) -> "Cells":
-        """With neighbours joined, if there are too many. That only makes the best case better."""
-        if (stride := math.ceil(agents * len(self.lefts) / MOST_CELLS)) == 1:
-            return self
-        return Cells(self.lefts[::stride], np.append(self.rights[stride - 1 : -1 : stride], self.rights[-1]))
 
 
 @frozen(eq=False)

@@ -15,8 +15,9 @@ from itertools import zip_longest
 import numpy as np
 
 from cakecut.mechanism.arrays import Floats, Ints, Mask, Matrix, union
+from cakecut.mechanism.cells import Cells
 from cakecut.mechanism.division import Interval
-from cakecut.mechanism.elicitation.best_case import BestCase, Cells, best_scores
+from cakecut.mechanism.elicitation.best_case import BestCase, best_scores
 from cakecut.mechanism.elicitation.bounding import Bounder
 from cakecut.mechanism.elicitation.plans import NO_PLAN, Plan, Planner
 from cakecut.mechanism.elicitation.splitting import has_room

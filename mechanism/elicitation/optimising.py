@@ -6,10 +6,11 @@ from typing import Any
 
 from attrs import evolve
 
+from cakecut.mechanism.cells import Cells
 from cakecut.mechanism.classic.claims import claimants
 from cakecut.mechanism.classic.even_paz import halved
 from cakecut.mechanism.division import Division
-from cakecut.mechanism.elicitation.best_case import Cells, best_scores
+from cakecut.mechanism.elicitation.best_case import best_scores
 from cakecut.mechanism.elicitation.inquiry import Inquiry
 from cakecut.mechanism.elicitation.loop import OUT_OF_QUERIES, Loop
 from cakecut.mechanism.elicitation.plans import NO_PLAN

@@ -28,7 +28,7 @@ from cakecut.mechanism.solvers.solution import is_proven
 from cakecut.mechanism.solvers.spans import TIE
 
 #: The most cells in the subset program's table, at 8 bytes each; and the steps to search before one.
-TABLE_LIMIT, _STEPS_BEFORE_TABLE = 2**25, 5
+TABLE_LIMIT, STEPS_BEFORE_TABLE = 2**25, 5
 #: `best_cuts` lists about agents^2 x reach positions.
 _MOST_POSITIONS = 200_000
 #: The grids, in points for each agent; that of a draft; and one to find first prices on, in so many passes.
@@ -90,7 +90,7 @@ class FloorSearch:
             # Where the table fits, the search only finds it a good division to beat.
             fits = len(points) << cake.agents <= TABLE_LIMIT and not self.draft
             if on_nodes:
-                yield from islice(self._on_nodes(points), _STEPS_BEFORE_TABLE if fits else None)
+                yield from islice(self._on_nodes(points), STEPS_BEFORE_TABLE if fits else None)
             else:
                 yield from self._on_grids(
                     [_DRAFT_FINENESS] if self.draft else _FINENESS[: 1 if fits else None]

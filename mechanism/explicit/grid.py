@@ -29,7 +29,7 @@ MOST_CELLS = 12_000_000
 #: rounding that a change of units causes, so units break no tie.
 _BITS = 40
 #: In a packing, what the agents' pieces are priced at on average, and the loss for leaving one out.
-MEAN_WEIGHT, _LEFT_OUT = 1 << 28, 1 << 38
+MEAN_WEIGHT, LEFT_OUT = 1 << 28, 1 << 38
 
 
 class Ends(Enum):
@@ -59,6 +59,13 @@ def spaced_points(cake: Cake, needs: Floats, count: int) -> Floats:
 def kinds_of(cake: Cake, needs: Floats) -> Kinds:
     rows = zip(cake.sums, cake.tops, needs.tolist(), strict=True)
     return Kinds.of((sums.tobytes(), tops.tobytes(), need) for sums, tops, need in rows)
+
+
+def packing_of(first: Nodes, copies: Ints) -> Problem:
+    """Whether every copy can be served, if its piece from each node leaves off at `first`."""
+    zeros, loss = np.zeros(first.shape, np.int64), np.full(first.shape[1], -LEFT_OUT)
+    problem = Problem.of(zeros, zeros)._replace(copies=copies, unserved=loss, packs=True)
+    return problem._replace(first=first, idle=~problem.idle)
 
 
 @frozen(eq=False)
@@ -119,10 +126,7 @@ class Grid:
 
     def packing_problem(self, needs: Floats, ends: Ends) -> Problem:
         """Only whether every need can be met: it is worth 0 if so, and less if not."""
-        first = self._first_ends(needs[self.kinds.firsts], ends)
-        zeros, loss = np.zeros(first.shape, np.int64), np.full(first.shape[1], -_LEFT_OUT)
-        problem = Problem.of(zeros, zeros)._replace(copies=self.kinds.copies, unserved=loss, packs=True)
-        return problem._replace(first=first, idle=~problem.idle)
+        return packing_of(self._first_ends(needs[self.kinds.firsts], ends), self.kinds.copies)
 
     def layout(self, found: Found, needs: Floats) -> Layout:
         """It may fall short of the needs, by the easing or because someone was left out."""

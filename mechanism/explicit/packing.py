@@ -25,6 +25,11 @@ _KEPT, _FEWEST = 0.25, 12
 _PROBE_WIDTH = 2000
 
 
+def as_prices(weights: Floats, problem: Problem) -> Ints:
+    mean = (weights * problem.copies).sum() / problem.copies.sum()
+    return np.asarray(np.maximum(np.rint(weights * (-MEAN_WEIGHT / mean)), problem.unserved), np.int64)
+
+
 @define
 class Packer:
     grid: Grid
@@ -38,9 +43,7 @@ class Packer:
         return work
 
     def prices(self, problem: Problem) -> Ints:
-        weights = self.weights[problem.kinds]
-        mean = (weights * problem.copies).sum() / problem.copies.sum()
-        return np.asarray(np.maximum(np.rint(weights * (-MEAN_WEIGHT / mean)), problem.unserved), np.int64)
+        return as_prices(self.weights[problem.kinds], problem)
 
     def weigh(self, problem: Problem, passes: int, step: float) -> float:
         """Tune the weights, by a first `step` of that share. Gives the best path's room, over their sum."""

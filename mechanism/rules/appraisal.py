@@ -58,10 +58,3 @@ class Appraisal:
         """The piece's part of each stretch that it is in, but for what rounding spills over."""
         parts = list(self.terms.venue.within(*piece))
         return [part for part in parts if part.end - part.start > NEAR] or parts
-
-    def measured(self, share: float) -> str:
-        """A share of the cake, in the axis's units."""
-        venue = self.terms.venue
-        if venue.scale == "time":
-            return f"{share * venue.length / 60:.10g} min"
-        return f"{share * venue.length:.10g} {'slots' if venue.scale == 'slots' else venue.unit}".rstrip()

@@ -26,5 +26,5 @@ class Changeover(LengthRule):
             for ((*_, last), one), ((first, *_), other) in pairwise(sorted(booked)):
                 between = division.terms.venue.distance(last, last.end, first, first.start)
                 if between < self.measured(division.terms) - NEAR:
-                    shown = division.measured(max(0.0, between))
+                    shown = division.terms.venue.worded(max(0.0, between))
                     yield f'"{other}" starts {shown} after "{one}" ends, against {self.flag}'

@@ -14,9 +14,15 @@ class Closed(ScheduleRule):
     repeats = True
     shapes_pieces = False
 
+    @property
+    def flag(self) -> str:
+        """The value is true if only rows of the table are closed."""
+        return "the table's closed rows" if self.value is True else super().flag
+
     def fault(self) -> str | None:
-        is_texts = isinstance(self.value, tuple) and all(isinstance(text, str) for text in self.value)
-        return None if is_texts or isinstance(self.value, str) else 'a range such as "12:00-13:00", or a list'
+        ranges = self.value if isinstance(self.value, tuple) else [self.value]
+        is_valid = self.value is True or all(isinstance(text, str) for text in ranges)
+        return None if is_valid else 'a range such as "12:00-13:00", or a list of them'
 
     def shape(self, terms: Terms) -> Terms:
         return self.scheduling(terms)

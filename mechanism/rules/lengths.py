@@ -14,7 +14,7 @@ class _Limit(LengthRule):
         for agent, name in division.subjects():
             for start, end in division.bookings(agent):
                 if excess(end - start, limit) > NEAR:
-                    yield f'"{name}" has a piece of {division.measured(end - start)}, against {self.flag}'
+                    yield f'"{name}" has a piece of {division.terms.venue.worded(end - start)}, against {self.flag}'
         yield from spanned_gaps(division, self.flag)
 
 

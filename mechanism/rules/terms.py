@@ -50,6 +50,11 @@ class Terms:
         return self.pieces < math.inf
 
     @property
+    def needs_timeline(self) -> bool:
+        """Whether this is a schedule that takes more than leaving out what an agent may not have."""
+        return self.shapes_pieces or (self.is_schedule and self.connected)
+
+    @property
     def has_floors(self) -> bool:
         return any(terms.floor for terms in (self, *self.own.values()))
 

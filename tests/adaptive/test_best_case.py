@@ -6,7 +6,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cakecut.mechanism.elicitation.best_case import BestCase, Cells
+from cakecut.mechanism.cells import Cells
+from cakecut.mechanism.elicitation.best_case import BestCase
 from cakecut.mechanism.elicitation.bounding import with_empty_pieces
 from cakecut.mechanism.elicitation.splitting import has_room, middles
 from cakecut.mechanism.engine.subsets import exact_bounds

@@ -1,0 +1,143 @@
+"""The door from known values to a schedule. Here pieces are on the cake, and not in item units."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain
+
+import numpy as np
+from attrs import evolve, frozen
+
+from cakecut.mechanism.arrays import Flag, Floats, Matrix
+from cakecut.mechanism.division import Interval
+from cakecut.mechanism.engine.budget import Budget
+from cakecut.mechanism.explicit.cake import Cake
+from cakecut.mechanism.goal import Goal
+from cakecut.mechanism.payments import clarke_payments
+from cakecut.mechanism.rules.terms import Terms
+from cakecut.mechanism.schedules.conflicts import Conflict, conflicts
+from cakecut.mechanism.schedules.explaining import refusal, sliver_warning, why_unserved
+from cakecut.mechanism.schedules.lowest import Lowest
+from cakecut.mechanism.schedules.packing import Packing
+from cakecut.mechanism.schedules.scheduling import Scheduled, Unmet, packed_all, schedules
+from cakecut.mechanism.schedules.tidying import Holding, holdings
+from cakecut.mechanism.schedules.wishes import NO_BOOKINGS, Wishes
+from cakecut.mechanism.shortfalls import left_out_warning
+from cakecut.mechanism.solvers.solution import is_proven
+from cakecut.protocols.errors import InputError
+from cakecut.runs.allocation import Allocation, worth
+from cakecut.runs.dividing import with_payments
+
+#: The seconds for each part of explaining why there is no schedule.
+_TO_EXPLAIN = 5.0
+
+
+@frozen(eq=False)
+class Timetabling:
+    """The values of the items that meet at `edges`, by agents with these `names`."""
+
+    edges: Floats
+    values: Matrix
+    names: Sequence[str]
+    goal: Goal
+    terms: Terms
+
+    def best(self, budget: Budget) -> Allocation:
+        """The best schedule, or the best found within `budget`. Raises `InputError` if none is found."""
+        allocation = self._searched(budget)
+        if not self.terms.payments:
+            return allocation
+
+        def optimum_without(agent: int) -> float | None:
+            others = self._among([name for name in self.names if name != self.names[agent]])._searched(budget)
+            return math.fsum(others.values) if others.optimal else None
+
+        payments = clarke_payments(allocation.values, optimum_without, budget) if allocation.optimal else None
+        return with_payments(allocation, payments, self.terms)
+
+    def _searched(self, budget: Budget) -> Allocation:
+        """Agents who value nothing are set aside: they get nothing, and the score is that of the others."""
+        objective, totals = self.goal.objective, self.values.sum(axis=1)
+        unit = float(totals.max()) or 1.0
+        keen = self._among(
+            [name for name, row in zip(self.names, self.values / unit, strict=True) if row.any()]
+        )
+        held, score_bound, bound, warnings = dict[str, Holding](), 0.0, 0.0, list[str]()
+        details: dict[str, object] = {"solver": "subsets", "items": len(self.edges) - 1}
+        if keen.names:
+            found = keen._found(unit, budget)
+            held = dict(zip(keen.names, holdings(found.wishes, found.bookings), strict=True))
+            score_bound, bound, details["solver"] = unit * found.score_bound, unit * found.bound, found.method
+            if unserved := {
+                name: why_unserved(found.wishes, at) for at, name in enumerate(held) if not held[name].pieces
+            }:
+                details["unserved"] = unserved
+            if found.least and not is_proven(found.score, found.score_bound):
+                warnings.append(sliver_warning(found.least, self.terms))
+        pieces, rooms = zip(*(held.get(name, Holding()) for name in self.names), strict=True)
+        received = tuple(
+            worth(row, map(self._in_items, own)) for row, own in zip(self.values, pieces, strict=True)
+        )
+        score = objective.score(
+            received,
+            [total * (name in held) for name, total in zip(self.names, totals.tolist(), strict=True)],
+        )
+        if objective.takes_lowest and held and not score:
+            warnings.append(left_out_warning(self.goal))
+        budget.report(score, score_bound := max(score, score_bound))
+        return Allocation(
+            pieces=pieces,
+            values=received,
+            upper_bound=max(math.fsum(received), bound),
+            optimal=is_proven(score, score_bound),
+            guarantee=self.goal.guarantee,
+            warnings=tuple(warnings),
+            details=details | objective.fields(score, score_bound),
+            rooms=rooms if self.goal.rooms else None,
+        )
+
+    def _found(self, unit: float, budget: Budget) -> Scheduled:
+        def watch(now: Scheduled | Unmet) -> None:
+            if isinstance(now, Scheduled):
+                budget.report(unit * now.score, unit * now.score_bound)
+
+        objective = self.goal.objective
+        weights = np.array([objective.weight(total) for total in self.values.sum(axis=1).tolist()])
+        found = budget.follow(partial(schedules, self._wishes(unit), objective, weights), watch)
+        if isinstance(found, Unmet):
+            raise self._refusal(found.proven, unit, budget)
+        return found
+
+    def _refusal(self, proven: bool, unit: float, spent: Budget) -> InputError:
+        def smaller(stop: Flag) -> Iterator[Conflict]:
+            def is_impossible(conflict: Conflict) -> bool:
+                terms = conflict.goal.terms(self.terms.agents, self.terms.slot_edges, self.terms.venue)
+                return packed_all(
+                    evolve(self._among(conflict.names), terms=terms)._wishes(unit), stop
+                ).impossible
+
+            return conflicts(conflict, is_impossible)
+
+        def shares(stop: Flag) -> Iterator[float]:
+            wishes = evolve(self, terms=evolve(self.terms, floor=0.0))._wishes(unit)
+            widest = Lowest(Packing(wishes.weighted(1 / wishes.totals), stop), NO_BOOKINGS)
+            return (widest.minimum for _ in chain([None], widest.steps()))
+
+        conflict, budget = Conflict(tuple(self.names), self.goal), partial(evolve, spent, seconds=_TO_EXPLAIN)
+        is_common = self.terms.floor and all(own.floor == self.terms.floor for own in self.terms.own.values())
+        highest = budget().follow(shares) if is_common and not self.terms.own else None
+        return refusal(
+            budget().follow(smaller) if proven else conflict, proven, "a longer --time-limit", highest
+        )
+
+    def _wishes(self, unit: float) -> Wishes:
+        return Wishes.of(self.edges, Cake.of(self.values / unit, whole=False).sums, self.terms, self.names)
+
+    def _among(self, names: Sequence[str]) -> "Timetabling":
+        if len(names) == len(self.names):
+            return self
+        places = {name: place for place, name in enumerate(self.names)}
+        return evolve(self, values=self.values[[places[name] for name in names]], names=names)
+
+    def _in_items(self, piece: Interval) -> Interval:
+        return Interval(*np.interp(piece, self.edges, np.arange(len(self.edges))).tolist())

@@ -1,0 +1,90 @@
+"""The highest value that every agent can have at once, by asking whether one target after another packs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from attrs import define, field
+
+from cakecut.mechanism.arrays import Floats, Ints
+from cakecut.mechanism.explicit.maximin import HAIR
+from cakecut.mechanism.schedules.packing import EXACT_AGENTS, Packing
+from cakecut.mechanism.schedules.wishes import Bookings
+
+#: An order is stretched by trying this many targets at once, so many times: for a proof, and for a draft.
+_TARGETS, _ROUNDS, _DRAFT_ROUNDS = 32, 11, 3
+_MOST_EFFORT = 64
+
+
+@define
+class Lowest:
+    """Invariant: `best` keeps the rules and gives everyone `minimum`, and no schedule gives more than `bound`."""
+
+    packing: Packing
+    best: Bookings
+    #: A good schedule soon is worth more than the best one.
+    draft: bool = False
+    minimum: float = field(init=False)
+    bound: float = field(init=False)
+
+    def __attrs_post_init__(self) -> None:
+        wishes = self.packing.wishes
+        self.minimum = float(wishes.values(self.best).min())
+        most = min(float(wishes.best_pieces().min()), wishes.cake.highest_bids / wishes.cake.agents)
+        self.bound = max(self.minimum, most)
+
+    def steps(self) -> Iterator[None]:
+        """Search, with a pause wherever there may be something new to see.
+
+        An attempt may settle nothing. Targets are then taken in turn from below those, to find a schedule,
+        and from above them, to lower the bound.
+        """
+        everyone, effort, turn = self.packing.wishes.cake.everyone, 1, 0
+        is_exact, doubts = len(everyone) <= EXACT_AGENTS, list[float]()
+        while (
+            self.bound > self.minimum * (1.002 if self.draft else 1 + 6 * HAIR) and not self.packing.stop[0]
+        ):
+            doubts, turn = [target for target in doubts if self.minimum <= target < self.bound], turn + 1
+            low, high = min(doubts, default=self.bound), max(doubts, default=self.minimum)
+            if doubts and max(low - self.minimum, self.bound - high) < (self.bound - self.minimum) / 6:
+                if self.draft or (effort := 4 * effort) > _MOST_EFFORT:
+                    return
+                doubts = []
+                continue
+            target = (
+                (self.minimum + low) / 2
+                if low - self.minimum >= self.bound - high
+                else (high + self.bound) / 2
+            )
+            if not self.minimum and not doubts:
+                target = 0.0
+            elif not doubts and turn % 2 and (is_exact or self.bound < 1.001 * self.minimum):
+                # Asking for only a hair more ends the search, once it holds a best order.
+                target = self.minimum * (1 + 4 * HAIR)
+            bookings, impossible = self.packing.attempt(everyone, self._needs(np.array(target)), effort)
+            if impossible:
+                self.bound = target
+            elif not (bookings and self._stretch(bookings.agents, target)):
+                doubts.append(target)
+            yield
+
+    def _needs(self, targets: Floats) -> Floats:
+        wishes = self.packing.wishes
+        return np.maximum(np.maximum(wishes.floors, 4 * wishes.slack), targets[..., None])
+
+    def _stretch(self, order: Ints, low: float) -> bool:
+        """Take the order, which meets `low`, with the highest target that it meets. False if that is no gain."""
+        packing, high = self.packing, self.bound
+        for _ in range(_DRAFT_ROUNDS if self.draft or (high > 1.001 * low and len(order) > 50) else _ROUNDS):
+            targets = np.linspace(low, high, _TARGETS + 1)
+            needs, free = self._needs(targets), np.zeros(len(targets))
+            for agent in order.tolist():
+                free = packing.soonest(agent, needs[:, agent], free)[1] + packing.wishes.line.changeover
+            met = max(1, int(np.append(np.isfinite(free), False).argmin()))
+            low, high = float(targets[met - 1]), float(targets[min(met, _TARGETS)])
+            if low == high:
+                break
+        bookings = packing.packed(order, self._needs(np.array(low)))
+        if bookings is None or (minimum := float(packing.wishes.values(bookings).min())) <= self.minimum:
+            return False
+        self.best, self.minimum, self.bound = bookings, minimum, max(self.bound, minimum)
+        return True

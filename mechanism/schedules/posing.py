@@ -1,0 +1,204 @@
+"""A schedule as the engine's problem, with cuts at chosen nodes. `windows` says when that bounds the cake."""
+
+import math
+from collections.abc import Iterator
+from functools import cache
+from typing import Any, Self
+
+import numpy as np
+from attrs import evolve, frozen
+
+from cakecut.mechanism.arrays import Ints, Mask, Matrix, Nodes
+from cakecut.mechanism.engine.kinds import Kinds
+from cakecut.mechanism.engine.narrowing import Bounds
+from cakecut.mechanism.engine.problem import ANY_END, DEAD, VALUE_BITS, Found, Problem
+from cakecut.mechanism.explicit.grid import LEFT_OUT
+from cakecut.mechanism.schedules.windows import Spread, at_least, at_most
+from cakecut.mechanism.schedules.wishes import Bookings, Wishes
+
+#: The best single piece is rounded to this many bits, or fewer if sums could overflow.
+_BITS = 40
+
+
+@frozen(eq=False)
+class Posed:
+    wishes: Wishes
+    nodes: Spread
+    #: It may have empty pieces, unless it has changeovers.
+    problem: Problem
+    #: The problem's units in one of value; 0 if it only asks whether everyone who must be served can be.
+    scale: float
+    #: No schedule is worth more than everyone's best piece.
+    ceiling: float
+    #: An agent of each kind; and all of them, unless an agent may have several pieces.
+    agents: Ints
+    kinds: Kinds | None
+    #: Nodes by kinds: what a piece within the node's cell is worth, or `DEAD`. None if no such piece matters.
+    empties: Ints | None = None
+    #: Each end is one node later in the problem, which makes empty pieces into ordinary ones.
+    shift: int = 0
+
+    @classmethod
+    def of(
+        cls,
+        wishes: Wishes,
+        nodes: Spread,
+        best_case: tuple[Matrix, Matrix] | None = None,
+        *,
+        packs: bool = False,
+    ) -> Self:
+        """A `best_case` has each agent's least level at each node, and the most in the node's cell."""
+        feet, tops = best_case or 2 * (wishes.level(wishes.cake.everyone[:, None], nodes.points),)
+        agents, copies, must, kinds = _kinds(wishes, feet, tops)
+        first, last = np.empty((2, len(nodes.points), len(agents)), np.int32)
+        may_start, bests = np.empty(first.shape, np.bool_), np.empty(len(agents))
+        for kind, (agent, *limits) in enumerate(_windows(wishes, nodes, agents, feet, tops)):
+            first[:, kind], last[:, kind], may_start[:, kind] = firsts, lasts, starts = limits
+            bests[kind] = (tops[agent, lasts] - feet[agent]).max(
+                where=starts & (firsts <= lasts), initial=0.0
+            )
+        ceiling = float(np.minimum(bests * copies, tops[agents, -1] * (copies if kinds else 1)).sum())
+        scale = 0.0 if packs else _scale(float(bests.max()), ceiling, float(tops.max()), max(first.shape))
+
+        def rounded(levels: Matrix) -> Ints:
+            return np.rint(levels[agents].T * scale).astype(np.int64, order="C")
+
+        opens = rounded(feet)
+        closes, loss = opens if tops is feet else rounded(tops), int(2 * scale * ceiling) or LEFT_OUT
+        problem = Problem.of(opens, closes)._replace(
+            copies=copies,
+            unserved=-loss * must,
+            first=first,
+            last=last,
+            idle=np.ones(len(first) - 1, np.bool_),
+        )
+        if must.any() or tops is not feet:
+            # Elsewhere a start in a hole does no harm, and an empty piece is worth nothing.
+            problem = problem._replace(opens=np.where(may_start, opens, -DEAD))
+        return cls(wishes, nodes, problem, scale, ceiling, agents, kinds)._finished(must)
+
+    def _finished(self, must: Mask) -> Self:
+        """With its changeovers, a way to treat its empty pieces, and the fastest form that it can take."""
+        wishes, problem, line = self.wishes, self.problem, self.wishes.line
+        here = np.arange(len(problem.nodes), dtype=np.int32)
+        resume = np.maximum(at_least(self.nodes, self.nodes, line.changeover, line.near), here).astype(
+            np.int32
+        )
+        is_empty = problem.first == here[:, None]
+        matters = is_empty & (problem.opens != -DEAD) & (must | (problem.closes > problem.opens))
+        if matters.any() and (resume > here).all():
+            return evolve(self, problem=_shifted(problem, resume), shift=1)
+        empties = np.where(matters, problem.closes - problem.opens, DEAD) if matters.any() else None
+        if (resume > here).any():
+            problem = problem._replace(resume=np.minimum(resume, here[-1]))
+        if empties is None:
+            problem = problem._replace(first=problem.first + is_empty)
+        elif problem.resume.size:
+            problem = problem.without_empty_pieces()
+        if (wishes.longest < math.inf).any():
+            return evolve(self, problem=problem, empties=empties)
+        # Bars say the same as a last end, and a pass takes them faster.
+        barred, problem = problem.last[:-1] == here[:-1, None], problem._replace(last=ANY_END)
+        if problem.opens is problem.closes and not problem.resume.size and is_empty.all():
+            problem = Problem.of(problem.opens)._replace(copies=problem.copies, idle=problem.idle)
+        return evolve(self, problem=problem.barring(barred) if barred.any() else problem, empties=empties)
+
+    def bound(self, units: Any) -> Any:
+        """A bound on the problem, or an array of them, as one on welfare. Below 0, there is no schedule."""
+        pieces = min(int(self.problem.copies.sum()), len(self.problem.nodes) + len(self.agents))
+        return np.minimum((units + pieces) / self.scale, self.ceiling)
+
+    def bookings(self, found: Found) -> Bookings:
+        kinds, starts, ends = found.pieces.T
+        agents = self.kinds.agents(kinds) if self.kinds else self.agents[kinds]
+        return Bookings(agents, self.nodes.points[starts], self.nodes.points[ends - self.shift])
+
+    def order_of(self, agents: Ints) -> Ints:
+        """The kinds of a row of pieces. An agent who must be served takes its first piece as such."""
+        if self.kinds:
+            return self.kinds.of_agent[agents]
+        is_first = np.zeros(len(agents), np.bool_)
+        is_first[np.unique(agents, return_index=True)[1]] = self.wishes.everyone
+        return agents + self.wishes.cake.agents * (self.wishes.everyone & ~is_first)
+
+    def serves_all(self, found: Found) -> bool:
+        """Whether it has a piece for each agent who must have one."""
+        served = np.bincount(self.bookings(found).agents, minlength=self.wishes.cake.agents) > 0
+        return found.worth >= 0 and bool((served | ~self.wishes.must).all())
+
+    def through(self, bounds: Bounds, prices: Ints | None) -> Ints:
+        """Agents by nodes: the most with an end of the agent's piece there, by the problem's `bounds`.
+
+        If those left empty pieces out, `prices` are what they counted for a copy that has no other.
+        """
+        size = len(self.nodes.points)
+        through = np.maximum(bounds.by_start[:size], bounds.by_end[self.shift :])
+        if self.empties is not None and prices is not None:
+            np.maximum(through, bounds.overall - prices + self.empties, out=through)
+        if self.kinds:
+            return through.T[self.kinds.of_agent]
+        return np.asarray(through.T.reshape(-1, self.wishes.cake.agents, size).max(axis=0))
+
+
+def kinds_of(wishes: Wishes, *tables: Matrix) -> Kinds:
+    """Agents are alike if their limits are, and their rows in the `tables`."""
+    rows = zip(wishes.barred, *tables, np.c_[wishes.shortest, wishes.longest, wishes.floors], strict=True)
+    return Kinds.of(tuple(row.tobytes() for row in own) for own in rows)
+
+
+def _kinds(wishes: Wishes, feet: Matrix, tops: Matrix) -> tuple[Ints, Ints, Mask, Kinds | None]:
+    """An agent of each kind, its copies, and whether they must be served. Several pieces are copies too."""
+    if wishes.pieces == 1:
+        kinds = kinds_of(wishes, wishes.cake.sums, *([] if tops is feet else [feet, tops]))
+        return kinds.firsts, kinds.copies, wishes.must[kinds.firsts], kinds
+    most, everyone = int(min(wishes.pieces, feet.shape[1])), wishes.cake.everyone
+    counts = [1, most - 1] if wishes.everyone else [most]
+    agents, must = (
+        np.tile(everyone, len(counts)),
+        np.repeat([wishes.everyone, False][: len(counts)], len(everyone)),
+    )
+    return agents, np.repeat(counts, len(everyone)), must, None
+
+
+def _windows(wishes: Wishes, nodes: Spread, agents: Ints, feet: Matrix, tops: Matrix) -> Iterator[Any]:
+    """Each agent, with the first and the last end from each node, and whether it may start there."""
+    near, here, points = wishes.line.near, np.arange(len(nodes.points)), nodes.points
+    # Of all the times that a node stands for, the latest has the furthest fence.
+    items = wishes.item_at(np.maximum(nodes.highs - 2 * near, points))
+    before = np.where(nodes.lows < points, wishes.item_at(nodes.lows), items)
+    soonest = cache(lambda shortest: np.maximum(at_least(nodes, nodes, shortest, near), here))
+    latest = cache(lambda longest: at_most(nodes, nodes, longest, near))
+    lows, highs = points.searchsorted(nodes.lows), points.searchsorted(nodes.highs)
+    for agent in agents.tolist():
+        first, foot, top = soonest(wishes.shortest[agent]), feet[agent], tops[agent]
+        if need := wishes.floors[agent]:
+            eased = tops is feet and not nodes.is_exact
+            opens, closes = (
+                2 * [Spread(foot[lows], foot, foot[highs])] if eased else map(Spread.exact, (foot, top))
+            )
+            first = np.maximum(first, at_least(opens, closes, need, wishes.slack[agent]))
+        fenced = points.searchsorted(wishes.fences(agent)[items] + near, "right") - 1
+        last = np.maximum(np.minimum(latest(wishes.longest[agent]), fenced), here)
+        yield agent, first, last, wishes.may_hold(agent, items) | wishes.may_hold(agent, before)
+
+
+def _scale(best: float, ceiling: float, highest: float, pieces: int) -> float:
+    """A power of two. Each piece of a path may gain twice the ceiling, which is what leaving one out costs."""
+    most = max(
+        best * 2.0**-_BITS, 2 * pieces * ceiling * 2.0**-VALUE_BITS, highest * 2.0**-VALUE_BITS, 1e-300
+    )
+    return 2.0 ** -math.ceil(math.log2(most))
+
+
+def _shifted(problem: Problem, resume: Nodes) -> Problem:
+    """With a node more. Every piece takes the first item of its changeover, so none is empty."""
+    size = len(problem.nodes)
+    return problem._replace(
+        opens=np.insert(problem.opens, size, -DEAD, axis=0),
+        closes=np.insert(problem.closes, 0, DEAD, axis=0),
+        first=np.insert(problem.first + 1, size, size + 1, axis=0),
+        last=np.insert(problem.last + 1, size, size, axis=0),
+        resume=np.insert(resume, 0, 0),
+        idle=np.ones(size, np.bool_),
+        nodes=np.arange(size + 1),
+    )

@@ -1,0 +1,111 @@
+"""The best schedule for known values, under any rules and objective."""
+
+import math
+from collections.abc import Generator, Iterator
+from itertools import chain, islice
+
+import numpy as np
+from attrs import evolve, frozen
+
+from cakecut.mechanism.arrays import Flag, Floats
+from cakecut.mechanism.objectives.objective import Objective
+from cakecut.mechanism.schedules.cutting import unit_of
+from cakecut.mechanism.schedules.lowest import Lowest
+from cakecut.mechanism.schedules.packing import Attempt, Packing
+from cakecut.mechanism.schedules.welfare import WelfareSearch
+from cakecut.mechanism.schedules.wishes import NO_BOOKINGS, SLIVER, Bookings, Wishes
+
+#: The steps of a search that only bounds the welfare; and the grids of one in which it only breaks a tie.
+_STEPS_FOR_BOUND, _GRIDS_FOR_TIE = 4, 6
+
+
+@frozen(eq=False)
+class Scheduled:
+    """A schedule that keeps the rules, and what is proven of it, as `outcomes.Reached` describes."""
+
+    wishes: Wishes
+    bookings: Bookings
+    score: float
+    score_bound: float
+    bound: float
+    method: str
+    #: If no rule says how short a piece may be: the least length given to those who must have one.
+    least: float | None = None
+
+
+@frozen
+class Unmet:
+    """No schedule was found that keeps the rules."""
+
+    proven: bool
+
+
+def schedules(
+    wishes: Wishes, objective: Objective, weights: Floats, stop: Flag
+) -> Iterator[Scheduled | Unmet]:
+    """Ever better schedules; until there is one, that there is none."""
+    if (start := (yield from _any_schedule(wishes, stop))) is None:
+        return
+    if objective.field is None:
+        yield from _richest(wishes, start, stop)
+        return
+    unit, welfare = float((weights * wishes.totals).max()), WelfareSearch(wishes, start, stop)
+    scored, bounding = wishes.weighted(weights / unit), islice(welfare.steps(1), _STEPS_FOR_BOUND)
+    for now in (
+        _lowest(wishes, scored, start, stop) if objective.takes_lowest else _richest(scored, start, stop)
+    ):
+        for _ in chain([None], bounding):
+            yield evolve(now, score=now.score * unit, score_bound=now.score_bound * unit, bound=welfare.bound)
+
+
+def packed_all(wishes: Wishes, stop: Flag, effort: int = 1) -> Attempt:
+    """A piece for each agent who must have one, and for no other."""
+    (agents,) = wishes.must.nonzero()
+    return (
+        Packing(wishes, stop).attempt(agents, wishes.floors, effort)
+        if len(agents)
+        else Attempt(NO_BOOKINGS, False)
+    )
+
+
+def _any_schedule(wishes: Wishes, stop: Flag) -> Generator[Unmet, None, Bookings | None]:
+    effort = 1
+    while True:
+        bookings, impossible = packed_all(wishes, stop, effort)
+        if bookings is not None:
+            return bookings
+        yield Unmet(proven=impossible)
+        if impossible or stop[0]:
+            return None
+        effort *= 4
+
+
+def _richest(wishes: Wishes, start: Bookings, stop: Flag, **grids: int) -> Iterator[Scheduled]:
+    """Where pieces may be ever shorter, no schedule is the best. They are then given a useful length."""
+    bounding = search = WelfareSearch(wishes, start, stop)
+    least, is_sliver = None, (wishes.shortest == SLIVER) & (wishes.floors == 0) & (wishes.line.cuts is None)
+    if is_sliver.any():
+        yield Scheduled(wishes, start, search.welfare, search.bound, search.bound, "subsets", SLIVER)
+        least = unit_of(wishes) or float(np.diff(wishes.edges).min())
+        while least > SLIVER and not stop[0]:
+            shortest = np.where(is_sliver, np.minimum(least, wishes.longest), wishes.shortest)
+            if bookings := packed_all(roomy := evolve(wishes, shortest=shortest), stop).bookings:
+                search = WelfareSearch(roomy, bookings, stop)
+                break
+            least /= 2
+    first_bound = islice(bounding.steps(1), _STEPS_FOR_BOUND * (bounding is not search))
+    for _ in chain(first_bound, search.steps(**grids), [None]):
+        bound = max(search.welfare, bounding.bound)
+        yield Scheduled(
+            search.wishes, search.best or start, search.welfare, bound, bound, search.searcher.method, least
+        )
+
+
+def _lowest(wishes: Wishes, scored: Wishes, start: Bookings, stop: Flag) -> Iterator[Scheduled]:
+    """Raise the minimum as far as it goes, then take the most welfare that keeps it there."""
+    lowest = Lowest(Packing(scored, stop), start)
+    for _ in chain([None], lowest.steps()):
+        yield Scheduled(wishes, lowest.best, lowest.minimum, lowest.bound, math.inf, "maximin")
+    kept = wishes.needing(lowest.minimum * wishes.totals / scored.totals)
+    for now in _richest(kept, lowest.best, stop, **({"grids": _GRIDS_FOR_TIE} if lowest.minimum else {})):
+        yield evolve(now, score=lowest.minimum, score_bound=lowest.bound, method="maximin")

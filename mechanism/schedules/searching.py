@@ -1,0 +1,106 @@
+"""The engine on a posed schedule: the subset program where that is quick, and otherwise its search."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from attrs import define, field
+
+from cakecut.mechanism.arrays import Flag, Ints
+from cakecut.mechanism.engine.narrowing import Bounds, priced_bounds
+from cakecut.mechanism.engine.ordered import best_in_order
+from cakecut.mechanism.engine.problem import HOPELESS, NOT_FOUND, Problem
+from cakecut.mechanism.engine.search import FROM_AFAR, FROM_NEARBY, Standing, opening_prices, standings
+from cakecut.mechanism.engine.subsets import AT_ONCE, best_division, cell_updates, exact_bounds, rest_table
+from cakecut.mechanism.explicit.floors import STEPS_BEFORE_TABLE, TABLE_LIMIT
+from cakecut.mechanism.explicit.grid import MEAN_WEIGHT
+from cakecut.mechanism.explicit.packing import as_prices
+from cakecut.mechanism.schedules.posing import Posed
+
+#: How much longer an update of the subset program takes with windows.
+_WINDOW_COST = 6
+
+
+@define
+class Searcher:
+    """For one problem after another on the same agents. Each starts from the prices that the last left."""
+
+    stop: Flag
+    #: How the last problem was settled or bounded.
+    method: str = field(default="subsets", init=False)
+    #: Values, or for a packing weights: by agent, and by whether it must be served.
+    _prices: dict[tuple[int, bool], float] = field(factory=dict, init=False)
+
+    def standings(
+        self, posed: Posed, order: Ints | None = None, work: float = math.inf, *, beyond: int = HOPELESS
+    ) -> Iterator[Standing]:
+        """Until it is settled, or the `work` is done. It starts from a schedule with agents in that `order`."""
+        if _is_quick(posed.problem):
+            yield from self._by_table(posed)
+            return
+        problem, self.method = posed.problem.without_empty_pieces(), "certified"
+        known = (
+            NOT_FOUND if order is None or not len(order) else best_in_order(problem, posed.order_of(order))
+        )
+        rounds, keys = FROM_NEARBY if self._prices else FROM_AFAR, _keys(posed)
+        search = standings(
+            problem, *self._start(posed, problem), self.stop, known=known, beyond=beyond, rounds=rounds
+        )
+        for steps, now in enumerate(search):
+            self._prices |= zip(keys, (now.prices / (posed.scale or -MEAN_WEIGHT)).tolist(), strict=True)
+            yield now
+            if now.bound < 0 or (now.work > work and steps >= 2):
+                return
+            is_open = now.bound > max(beyond, problem.floor(now.best))
+            if is_open and work == math.inf and steps >= STEPS_BEFORE_TABLE and _fits(posed.problem):
+                yield from self._by_table(posed)
+                return
+
+    def through(self, posed: Posed, prices: Ints | None) -> tuple[int, Ints]:
+        """A bound, and `Posed.through`. Without the `prices` of a search, they are exact."""
+        problem = posed.problem
+        if prices is not None:
+            bounds = priced_bounds(problem.without_empty_pieces(), prices)
+            return bounds.overall, posed.through(bounds, prices)
+        apart, firsts = exact_bounds(_apart(problem)), problem.copies.cumsum() - problem.copies
+        bounds = Bounds(apart.overall, apart.by_start[:, firsts], apart.by_end[:, firsts])
+        return bounds.overall, posed.through(bounds, problem.unserved if problem.resume.size else None)
+
+    def _by_table(self, posed: Posed) -> Iterator[Standing]:
+        rest = rest_table(problem := _apart(posed.problem), self.stop)
+        if not self.stop[0]:
+            best, self.method = problem.lifted(best_division(problem, rest)), "subsets"
+            yield Standing(best, best.worth, posed.problem.unserved)
+
+    def _start(self, posed: Posed, problem: Problem) -> tuple[Ints, float]:
+        last = np.array([self._prices.get(key, 1.0 - bool(posed.scale)) for key in _keys(posed)])
+        if not posed.scale:
+            weights = np.maximum(last, 0.01)
+            return as_prices(weights, problem), MEAN_WEIGHT * math.sqrt(len(last)) / 20
+        prices, step = opening_prices(problem)
+        if not self._prices:
+            return prices, step
+        # Prices that were right for another problem must still not overflow in this one.
+        most = 2 * posed.ceiling / problem.copies
+        return np.rint(np.clip(last, -most, most) * posed.scale).astype(np.int64), step / 8
+
+
+def _is_quick(problem: Problem) -> bool:
+    return (
+        _fits(problem)
+        and _WINDOW_COST * cell_updates(int(problem.copies.sum()), len(problem.nodes)) < AT_ONCE
+    )
+
+
+def _fits(problem: Problem) -> bool:
+    return len(problem.nodes) << min(int(problem.copies.sum()), 64) <= TABLE_LIMIT
+
+
+def _keys(posed: Posed) -> list[tuple[int, bool]]:
+    return list(zip(posed.agents.tolist(), (posed.problem.unserved < 0).tolist(), strict=True))
+
+
+def _apart(problem: Problem) -> Problem:
+    """With a kind for each copy."""
+    kinds = np.repeat(problem.kinds, problem.copies)
+    return problem.keeping(problem.nodes, kinds)._replace(copies=np.ones_like(kinds), base=problem.base)

@@ -1,0 +1,65 @@
+"""The window of ends that a start allows, where a node may stand for any time in a cell beside it.
+
+Take any schedule, draw one t from (0, 1), and move each cut to the right end of its cell if it is more than
+t of the way there, or else to the left. Each agent's expected value is unchanged, so some t loses no welfare.
+A piece loses less than the cell before it or the cell after it, whichever is more. So windows that are
+*eased* by that much, and no more, hold a schedule that is worth as much as any.
+
+Where all cells are one unit long and so are the lengths, less than a cell is nothing. Then easing changes no
+window, which is why some optimum cuts only at multiples of the unit.
+"""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from cakecut.mechanism.arrays import Floats, Ints
+from cakecut.mechanism.cells import Cells
+
+
+class Spread(NamedTuple):
+    """Rising times or levels. Each stands for those from just above its low to just below its high."""
+
+    lows: Floats
+    points: Floats
+    highs: Floats
+
+    @classmethod
+    def exact(cls, points: Floats) -> Self:
+        return cls(points, points, points)
+
+    @classmethod
+    def over(cls, cells: Cells, *, both_ways: bool) -> Self:
+        """With a node at each end of each cell. Unless `both_ways`, a cut always moves to the left."""
+        points, wide = cells.edges, cells.only(cells.lefts < cells.rights)
+        if not len(wide.lefts):
+            return cls.exact(points)
+        lows, highs = points.copy() if both_ways else points, points.copy()
+        highs[points.searchsorted(wide.lefts)] = wide.rights
+        if both_ways:
+            lows[points.searchsorted(wide.rights)] = wide.lefts
+        return cls(lows, points, highs)
+
+    @property
+    def is_exact(self) -> bool:
+        return self.lows is self.points is self.highs
+
+
+def at_least(starts: Spread, ends: Spread, amount: float, near: float) -> Ints:
+    """For each start, the first end that may lie `amount` beyond it."""
+    first = ends.points.searchsorted(starts.points + (amount - near))
+    if starts.is_exact and ends.is_exact:
+        return first
+    later = ends.highs.searchsorted(starts.points + (amount + near), "right")
+    return np.minimum(
+        np.minimum(first, later), ends.points.searchsorted(starts.lows + (amount + near), "right")
+    )
+
+
+def at_most(starts: Spread, ends: Spread, amount: float, near: float) -> Ints:
+    """For each start, the last end that may lie within `amount` of it."""
+    stop = ends.points.searchsorted(starts.points + (amount + near), "right")
+    if starts.is_exact and ends.is_exact:
+        return stop - 1
+    sooner = ends.lows.searchsorted(starts.points + (amount - near))
+    return np.maximum(np.maximum(stop, sooner), ends.points.searchsorted(starts.highs + (amount - near))) - 1
