@@ -18,7 +18,7 @@ from cakecut.mechanism.panel import Mechanism, Panel
 from cakecut.mechanism.runtime.context import Context
 from cakecut.protocols.errors import AgentError, CakecutError, InputError, RunError
 from cakecut.protocols.messages import Eval
-from cakecut.protocols.settings import is_number
+from cakecut.protocols.settings import Settings, is_count, is_number
 from cakecut.protocols.transcript import as_logged
 
 Holding = tuple[Interval, ...]
@@ -32,6 +32,8 @@ class Outcome:
     holdings: Sequence[Holding]
     values: Sequence[float]
     cross_values: Sequence[Sequence[float]] | None
+    #: By name, where rooms are alike.
+    rooms: Mapping[str, int]
 
 
 async def conduct(mechanism: Mechanism, context: Context) -> Outcome:
@@ -95,7 +97,7 @@ async def _attempt(mechanism: Mechanism, context: Context, places: Sequence[int]
     everyone = range(len(holdings))
     values = [worth.get((place, place), 0.0) for place in everyone]
     cross = [[worth.get((judge, owner), 0.0) for owner in everyone] for judge in everyone] if audit else None
-    return Outcome(division, holdings, values, cross)
+    return Outcome(division, holdings, values, cross, _rooms(division))
 
 
 async def _audit(
@@ -116,16 +118,36 @@ def _checked_holdings(division: Division, panel: Panel) -> list[Holding]:
     if not all(is_number(claim) and claim >= 0 for claim in claims):
         raise ValueError("its values and its upper bound must be finite numbers, 0 or more")
     as_logged(dict(division.details))
-    return disjoint_holdings({oracle.name: division.pieces.get(oracle) or () for oracle in panel})
+    pieces = {oracle.name: division.pieces.get(oracle) or () for oracle in panel}
+    return disjoint_holdings(pieces, _rooms(division), panel.settings)
 
 
-def disjoint_holdings(pieces: Mapping[str, Iterable[Any]]) -> list[Holding]:
-    """Each named agent's pieces, in order and joined. Raises `ValueError` unless they are a division."""
+def _rooms(division: Division) -> dict[str, int]:
+    return {oracle.name: room for oracle, room in division.rooms.items()}
+
+
+def disjoint_holdings(
+    pieces: Mapping[str, Iterable[Any]], rooms: Mapping[str, Any], settings: Settings
+) -> list[Holding]:
+    """Each named agent's pieces, in order. Raises `ValueError` unless they are a division of the `rooms`.
+
+    Pieces that touch are joined, except in a schedule, where a rule may count them apart.
+    """
     given = {name: _intervals(own) for name, own in pieces.items()}
-    owned = sorted((piece, name) for name, own in given.items() for piece in own if piece.start != piece.end)
-    for (left, one), (right, other) in pairwise(owned):
-        if left.end > right.start:
+    count = settings.rules.get("rooms")
+    if not all(is_number(count) and is_count(room) and 1 <= room <= count for room in rooms.values()):
+        raise ValueError("it gave out a room that is not one of those in --rooms")
+    owned = sorted(
+        (rooms.get(name, 1), piece, name)
+        for name, own in given.items()
+        for piece in own
+        if piece.start != piece.end
+    )
+    for (room, left, one), (next_room, right, other) in pairwise(owned):
+        if room == next_room and left.end > right.start:
             raise ValueError(f'it gave {list(left)} to "{one}" and {list(right)} to "{other}", which overlap')
+    if settings.venue is not None:
+        return [tuple(sorted(piece for piece in own if piece.start != piece.end)) for own in given.values()]
     return [merged(own) for own in given.values()]
 
 

@@ -58,6 +58,10 @@ class Staircase:
         """The lower staircase."""
         return self.levels[self.below(points)]
 
+    def ceiling(self, points: Floats) -> Floats:
+        """The upper staircase."""
+        return self.levels[self.above(points)]
+
     def estimate(self, points: Floats) -> Floats:
         """F, if each step's rise were spread evenly.
 

@@ -139,8 +139,8 @@ class Settings:
     slot_edges: tuple[float, ...] | None = None
     #: The cake's units, gaps and closed stretches. Set only under a schedule rule.
     venue: Venue | None = None
-    #: With no slots, the longest stretch worth 0 that may go unnoticed under `only_wanted`.
-    resolution: float = field(default=DEFAULT_RESOLUTION, converter=plain, validator=_positive)
+    #: Under `only_wanted`, the longest stretch worth 0 that may go unnoticed. Not set if slots say it all.
+    resolution: float | None = field(default=None, converter=plain, validator=optional(_positive))
 
     def __attrs_post_init__(self) -> None:
         for attribute in fields(Settings):
@@ -150,9 +150,9 @@ class Settings:
                 raise InputError(f"{attribute.name} is {value!r}; it must be {wanted}")
         if self.max_queries is not None and not (is_count(self.max_queries) and self.max_queries < 2**63):
             raise InputError(f"max_queries is {self.max_queries!r}; it must be a whole number, 0 or more")
-        if not 1e-6 <= self.resolution <= 1:
+        if self.resolution is not None and not 1e-5 <= self.resolution <= 1:
             raise InputError(
-                f"resolution is {self.resolution!r}; it must be a share of the cake, from 1e-6 to 1"
+                f"resolution is {self.resolution!r}; it must be a share of the cake, from 1e-5 to 1"
             )
         edges = self.slot_edges
         if edges is not None and not (

@@ -42,7 +42,7 @@ IMPLIED_SETTINGS: Mapping[str, Any] = {
     "rules": {},
     "slot_edges": None,
     "venue": None,
-    "resolution": 0.005,
+    "resolution": None,
 }
 #: Likewise within `rules`. Any other rule that is left out is off.
 _IMPLIED_RULES: Mapping[str, Any] = {"pieces": "connected", "objective": "utilitarian"}

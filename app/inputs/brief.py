@@ -12,7 +12,7 @@ from cakecut.inputs.venues import closed_cake, venue_of
 from cakecut.mechanism.goal import Goal
 from cakecut.mechanism.registry import MECHANISMS
 from cakecut.protocols.errors import InputError
-from cakecut.protocols.settings import OWN, OWN_KEYWORDS, Settings, plain
+from cakecut.protocols.settings import DEFAULT_RESOLUTION, OWN, OWN_KEYWORDS, Settings, plain
 
 
 @frozen
@@ -45,6 +45,8 @@ class Brief:
             settings, agents = evolve(settings, venue=venue), [one.without(venue.closed) for one in agents]
         if axis is not None and (goal.schedule_flag or goal.flag(lambda terms: terms.cuts)):
             settings = evolve(settings, slot_edges=axis.edges)
+        if "only_wanted" in settings.rules and settings.resolution is None and not scenario.is_all_table:
+            settings = evolve(settings, resolution=DEFAULT_RESOLUTION)
         return cls(settings, goal, agents, warnings, is_open and not (obstacle or scenario.has_votes))
 
 

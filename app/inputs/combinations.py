@@ -21,7 +21,7 @@ def require_solvable(goal: Goal, solver: str) -> None:
     shaping = goal.flag(lambda terms: terms.shapes_pieces) or goal.own_flag
     several = goal.flag(lambda terms: terms.pieces > 1)
     both = shaping and several and " and ".join(dict.fromkeys((several, shaping)))
-    rooms = goal.rooms[1:] and next(rule.flag for rule in goal.rules if rule.keyword == "rooms")
+    rooms = len(goal.rooms) > 1 and next(rule.flag for rule in goal.rules if rule.keyword == "rooms")
     for one, other, reason in (
         (payments, fairness, "payments make the truth best only if welfare alone decides"),
         (

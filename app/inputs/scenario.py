@@ -44,6 +44,12 @@ class Scenario:
         return self.table is not None and self.table.has_votes
 
     @property
+    def is_all_table(self) -> bool:
+        """Whether every agent answers from the table, and so values each slot evenly."""
+        is_honest = all(agent.behaviour.reports is None for agent in self.agents)
+        return self.table is not None and len(self.agents) == len(self.table.names) and is_honest
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         return self.remarks + (() if self.table is None else self.table.warnings)
 

@@ -10,6 +10,7 @@ from cakecut.agents.agent import Agent
 from cakecut.axes.axis import Axis
 from cakecut.mechanism.conduct import Outcome
 from cakecut.mechanism.division import Division
+from cakecut.mechanism.goal import Goal
 from cakecut.mechanism.runtime.context import Context
 from cakecut.mechanism.runtime.ledger import CUT_SLACK
 from cakecut.mechanism.solvers.solution import is_proven
@@ -18,6 +19,7 @@ from cakecut.protocols.journal import Journal
 from cakecut.protocols.settings import Settings, is_number
 from cakecut.protocols.transcript import Event, as_logged
 from cakecut.result import ROUGHLY, QueryCounts, Result, Share
+from cakecut.runs.vacancies import as_schedule
 
 #: Words that may change from one release to the next; a replay holds the log to everything else.
 _PROSE = {"event", "decisions", "warnings", "labels"}
@@ -58,7 +60,13 @@ def result_of(outcome: Outcome, context: Context, axis: Axis | None) -> Result:
     exchange, settings = context.exchange, context.settings
     names, tally = exchange.names, exchange.tally
     shares = tuple(
-        Share(name=name, pieces=pieces, value=value, dropped=exchange.faults.get(place))
+        Share(
+            name=name,
+            pieces=pieces,
+            value=value,
+            dropped=exchange.faults.get(place),
+            room=outcome.rooms.get(name),
+        )
         for place, (name, pieces, value) in enumerate(
             zip(names, outcome.holdings, outcome.values, strict=True)
         )
@@ -75,7 +83,7 @@ def result_of(outcome: Outcome, context: Context, axis: Axis | None) -> Result:
         for share, ledger in zip(shares, exchange.ledgers, strict=True)
         if ledger.total == 0 and not share.pieces
     ]
-    return Result(
+    result = Result(
         agents=shares,
         welfare=welfare,
         upper_bound=bound,
@@ -97,6 +105,10 @@ def result_of(outcome: Outcome, context: Context, axis: Axis | None) -> Result:
         simulated_seconds=exchange.simulated_seconds,
         axis=axis,
     )
+    if settings.venue is None:
+        return result
+    goal = Goal.of(settings.rules)
+    return as_schedule(result, goal, goal.terms(len(shares), settings.slot_edges, settings.venue))
 
 
 def _as_far_as_proven(division: Division, welfare: float, settings: Settings) -> Division:

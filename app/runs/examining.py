@@ -26,6 +26,9 @@ _LEAST_TIME = 10.0
 _DESCRIPTIONS: dict[str, Callable[[Any], bool]] = {
     "solver": lambda solver: isinstance(solver, str),
     "items": is_count,
+    "unserved": lambda reasons: (
+        isinstance(reasons, dict) and all(isinstance(why, str) for why in reasons.values())
+    ),
     "grid": lambda grid: isinstance(grid, list) and all(map(is_number, grid)),
 }
 #: What a result line holds besides the details.
@@ -64,7 +67,9 @@ def _outcome(logged: Event, names: list[str], settings: Settings) -> Outcome:
     shares, bound, guarantee = logged["agents"], logged["upper_bound"], logged.get("guarantee")
     _require(isinstance(shares, list) and len(shares) == len(names), "agents must list those of the header")
     values = _amounts([share["value"] for share in shares], len(names), "each value")
-    holdings = disjoint_holdings({name: share["pieces"] for name, share in zip(names, shares, strict=True)})
+    named = dict(zip(names, shares, strict=True))
+    rooms = {name: share["room"] for name, share in named.items() if is_count(share.get("room"))}
+    holdings = disjoint_holdings({name: share["pieces"] for name, share in named.items()}, rooms, settings)
     cross_values = None
     if settings.audit:
         cross_values = [_amounts(row, len(names), "a row of cross_values") for row in logged["cross_values"]]
@@ -90,7 +95,7 @@ def _outcome(logged: Event, names: list[str], settings: Settings) -> Outcome:
         warnings=tuple(map(str, warnings)),
         details=details,
     )
-    return Outcome(division, holdings, values, cross_values)
+    return Outcome(division, holdings, values, cross_values, rooms)
 
 
 def _amounts(given: Any, count: int, what: str) -> list[float]:

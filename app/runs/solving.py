@@ -142,7 +142,7 @@ def _divided(
     cuts = edges if terms.cuts is None else union(np.array(terms.cuts), np.ravel(terms.venue.closed))
     barred = np.zeros((len(values), len(cuts) - 1), np.bool_)
     if terms.only_wanted:
-        unwanted = prefix_sums(is_unwanted(edges, prefix_sums(values)) * 1.0)
+        unwanted = prefix_sums(is_unwanted(edges, prefix_sums(values)).astype(np.float64))
         barred = (
             unwanted[:, edges.searchsorted(cuts[1:])]
             > unwanted[:, edges.searchsorted(cuts[:-1], "right") - 1]

@@ -16,7 +16,6 @@ from cakecut.mechanism.division import Interval, uncovered
 from cakecut.mechanism.rules.appraisal import Appraisal
 from cakecut.mechanism.rules.only_wanted import unwanted_stretches
 from cakecut.protocols.errors import InputError
-from cakecut.protocols.settings import is_number
 from cakecut.result import Result, Share
 
 #: The relative error allowed for floating-point arithmetic, which is also the precision of `optimal`.
@@ -57,7 +56,6 @@ class ValuedDivision:
         ]
         slot_edges = _steps(valuations) if axis is None else axis.edges
         terms = brief.goal.terms(len(shares), slot_edges, brief.settings.venue)
-        resolution = result.details.get("resolution")
         appraisal = Appraisal(
             names=[share.name for share in shares],
             pieces=pieces,
@@ -69,9 +67,7 @@ class ValuedDivision:
             payments=[share.payment for share in shares],
             rooms=[share.room for share in shares],
             unwanted=cache(lambda agent: _unwanted(valuations[agent].valuation)),
-            resolution=min(resolution, brief.settings.resolution)
-            if resolution and is_number(resolution)
-            else 0.0,
+            resolution=(brief.settings.resolution or 0.0) if result.mechanism else 0.0,
         )
         margins = [error * total for error, total in zip(errors, appraisal.totals, strict=True)]
         return cls(shares, agents, list(map(worth, valuations, pieces)), margins, appraisal)

@@ -21,6 +21,8 @@ _NEEDLE_QUERIES = 5
 #: Plans that may be put to the agents once there is nothing else to ask.
 _MOST_LATE_PLANS = 8
 OUT_OF_QUERIES = "--max-queries was reached"
+OUT_OF_TIME = "the time limit or Ctrl-C ended the search"
+ROOM_LEFT = "the answers leave room for a better division that was not found"
 
 
 class Loop:
@@ -43,7 +45,7 @@ class Loop:
                 return "floats can prove no more"
             if out_of_time or panel.out_of_time():
                 await self._put(max(earlier, inquiry.hoped, key=lambda plan: plan.score))
-                return "the time limit or Ctrl-C ended the search"
+                return OUT_OF_TIME
             if await self._ask_a_round():
                 continue
             if (panel.queries_left == 0) if inquiry.is_free else (self._room() <= 0):
@@ -51,7 +53,7 @@ class Loop:
             if searched:
                 if inquiry.out_of_floats:
                     return "some value lies in a needle that is too thin for floats to divide"
-                return "the answers leave room for a better division that was not found"
+                return ROOM_LEFT
             await (self._call_the_solver() if inquiry.is_free else self._search())
             searched = True
 

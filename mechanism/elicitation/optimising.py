@@ -42,25 +42,31 @@ class _LowestShare(Objective):
 async def optimise(panel: Panel, opening: Opening | None = None) -> Division:
     """The best division found that keeps the rules by the agents' own answers, with a proven bound.
 
-    With an `opening`, nothing more is asked than it takes to confirm a division.
+    With an `opening`, nothing more is asked than it takes to confirm a division, or to prove a schedule.
     """
     settings, goal = panel.settings, Goal.of(panel.settings.rules)
-    terms, details, fallback = goal.terms(len(panel), settings.slot_edges), dict[str, Any](), {}
+    terms = goal.terms(len(panel), settings.slot_edges, settings.venue)
+    if terms.is_schedule:
+        from cakecut.mechanism.elicitation.schedules.scheduling import schedule
+
+        return await schedule(
+            panel,
+            terms,
+            lambda notebook, totals: _opened(
+                terms, opening, notebook, _parts(panel, totals, goal, terms, opening)
+            ),
+        )
     with panel.phase("totals"):
         notebook = Notebook(panel, totals := await claimants(panel))
     if not totals:
         details = {"items": 1, **goal.objective.fields(0.0, 0.0)}
         return Division({}, upper_bound=0.0, guarantee=goal.guarantee, details=details)
     notebook.recall(cuts=goal.needs_inquiry)
-    parts = _parts(panel, totals, goal, terms) if opening or settings.max_queries is None else {}
+    parts, fallback = _parts(panel, totals, goal, terms, opening), {}
     if terms.cuts is None and (terms.floor or goal.objective.takes_lowest):
         with panel.phase("even-paz"):
             await notebook.appraise((fallback := await halved(notebook)).items())
-    with panel.phase(settings.mechanism):
-        if opening and terms.cuts:
-            await notebook.learn((agent, cut) for agent in totals for cut in terms.cuts)
-        elif opening:
-            details |= await opening(notebook, parts)
+    details = await _opened(terms, opening, notebook, parts)
 
     def loop_for(terms: Terms, objective: Objective) -> Loop:
         inquiry = Inquiry(notebook.staircases(), terms, objective, settings)
@@ -88,8 +94,23 @@ async def optimise(panel: Panel, opening: Opening | None = None) -> Division:
         return await _concluded(notebook, inquiry, goal, obstacle, details)
 
 
-def _parts(panel: Panel, totals: Mapping[Oracle, float], goal: Goal, terms: Terms) -> dict[Oracle, int]:
+async def _opened(
+    terms: Terms, opening: Opening | None, notebook: Notebook, parts: Mapping[Oracle, int]
+) -> dict[str, Any]:
+    with notebook.panel.phase(notebook.panel.settings.mechanism):
+        if opening and terms.cuts:
+            await notebook.learn((agent, cut) for agent in notebook.agents for cut in terms.cuts)
+        elif opening:
+            return dict(await opening(notebook, parts))
+    return {}
+
+
+def _parts(
+    panel: Panel, totals: Mapping[Oracle, float], goal: Goal, terms: Terms, opening: Opening | None
+) -> dict[Oracle, int]:
     """How many parts each agent's cake may have to be cut into. Refuses an epsilon that costs too much."""
+    if opening is None and panel.settings.max_queries is not None:
+        return {}
     epsilon, agents = additive_epsilon(panel.settings, [*totals.values()]) or math.ulp(0), len(totals)
     ends = 2 * (agents - 1) if goal.is_plain(terms) else 3 * agents
     # Under a floor the poorest agent must be known as closely, in shares, as the richest.

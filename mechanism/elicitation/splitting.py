@@ -18,14 +18,14 @@ NEEDLE_MISSES = 4
 NEEDLE_SHARES = (0.25, 0.75)
 
 
-def has_room(left: Floats, right: Floats, cuts: Sequence[float] | None) -> Mask:
+def has_room(left: Floats, right: Floats, cuts: Sequence[float] | Floats | None) -> Mask:
     """Whether any float lies between the two; or any of `cuts`, if only those are allowed."""
     if cuts is not None:
         return np.searchsorted(cuts, left, "right") < np.searchsorted(cuts, right)
     return np.nextafter(left, 1) < right
 
 
-def middles(left: Floats, right: Floats, cuts: Sequence[float] | None) -> Floats:
+def middles(left: Floats, right: Floats, cuts: Sequence[float] | Floats | None) -> Floats:
     """A point strictly inside each step that has room."""
     if cuts is not None:
         return np.take(cuts, (np.searchsorted(cuts, left, "right") - 1 + np.searchsorted(cuts, right)) // 2)

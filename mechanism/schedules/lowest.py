@@ -6,13 +6,13 @@ import numpy as np
 from attrs import define, field
 
 from cakecut.mechanism.arrays import Floats, Ints
+from cakecut.mechanism.explicit.cake import ROUNDING
 from cakecut.mechanism.explicit.maximin import HAIR
 from cakecut.mechanism.schedules.packing import EXACT_AGENTS, Packing
 from cakecut.mechanism.schedules.wishes import Bookings
 
-#: An order is stretched by trying this many targets at once, so many times: for a proof, and for a draft.
-_TARGETS, _ROUNDS, _DRAFT_ROUNDS = 32, 11, 3
-_MOST_EFFORT = 64
+#: An order is stretched by trying this many targets at once, again and again.
+_TARGETS = 32
 
 
 @define
@@ -21,8 +21,9 @@ class Lowest:
 
     packing: Packing
     best: Bookings
-    #: A good schedule soon is worth more than the best one.
-    draft: bool = False
+    #: The share of the minimum that may be left unproven, and the most effort that an attempt may take.
+    precision: float = 6 * HAIR
+    most_effort: int = 64
     minimum: float = field(init=False)
     bound: float = field(init=False)
 
@@ -40,13 +41,11 @@ class Lowest:
         """
         everyone, effort, turn = self.packing.wishes.cake.everyone, 1, 0
         is_exact, doubts = len(everyone) <= EXACT_AGENTS, list[float]()
-        while (
-            self.bound > self.minimum * (1.002 if self.draft else 1 + 6 * HAIR) and not self.packing.stop[0]
-        ):
+        while self.bound > self.minimum * (1 + self.precision) and not self.packing.stop[0]:
             doubts, turn = [target for target in doubts if self.minimum <= target < self.bound], turn + 1
             low, high = min(doubts, default=self.bound), max(doubts, default=self.minimum)
             if doubts and max(low - self.minimum, self.bound - high) < (self.bound - self.minimum) / 6:
-                if self.draft or (effort := 4 * effort) > _MOST_EFFORT:
+                if (effort := 4 * effort) > self.most_effort:
                     return
                 doubts = []
                 continue
@@ -59,7 +58,7 @@ class Lowest:
                 target = 0.0
             elif not doubts and turn % 2 and (is_exact or self.bound < 1.001 * self.minimum):
                 # Asking for only a hair more ends the search, once it holds a best order.
-                target = self.minimum * (1 + 4 * HAIR)
+                target = self.minimum * (1 + self.precision * 2 / 3)
             bookings, impossible = self.packing.attempt(everyone, self._needs(np.array(target)), effort)
             if impossible:
                 self.bound = target
@@ -74,15 +73,16 @@ class Lowest:
     def _stretch(self, order: Ints, low: float) -> bool:
         """Take the order, which meets `low`, with the highest target that it meets. False if that is no gain."""
         packing, high = self.packing, self.bound
-        for _ in range(_DRAFT_ROUNDS if self.draft or (high > 1.001 * low and len(order) > 50) else _ROUNDS):
+        # Among many agents a better order is soon found, unless the search is nearly over.
+        precision = self.precision**2 if len(order) <= EXACT_AGENTS else (high - low) / high / 1000
+        finest = max(precision, ROUNDING / 4) * high
+        while high - low > finest:
             targets = np.linspace(low, high, _TARGETS + 1)
             needs, free = self._needs(targets), np.zeros(len(targets))
             for agent in order.tolist():
                 free = packing.soonest(agent, needs[:, agent], free)[1] + packing.wishes.line.changeover
             met = max(1, int(np.append(np.isfinite(free), False).argmin()))
             low, high = float(targets[met - 1]), float(targets[min(met, _TARGETS)])
-            if low == high:
-                break
         bookings = packing.packed(order, self._needs(np.array(low)))
         if bookings is None or (minimum := float(packing.wishes.values(bookings).min())) <= self.minimum:
             return False

@@ -80,19 +80,32 @@ def _any_schedule(wishes: Wishes, stop: Flag) -> Generator[Unmet, None, Bookings
         effort *= 4
 
 
+def without_slivers(
+    wishes: Wishes, start: Bookings, stop: Flag, least: float | None = None
+) -> tuple[Wishes, Bookings, float | None]:
+    """Where pieces that must be given may be ever shorter, no schedule is the best.
+
+    Gives the wishes with a useful length for those, a schedule that keeps it, and that length. It is the
+    `least` or else the slots' unit, halved until everyone fits. None if there are no such pieces.
+    """
+    is_sliver = (wishes.shortest == SLIVER) & (wishes.floors == 0) & (wishes.line.cuts is None)
+    if not is_sliver.any():
+        return wishes, start, None
+    least = least or unit_of(wishes) or float(np.diff(wishes.edges)[~wishes.is_hole].min())
+    while least > SLIVER:
+        roomy = evolve(
+            wishes, shortest=np.where(is_sliver, np.minimum(least, wishes.longest), wishes.shortest)
+        )
+        if bookings := packed_all(roomy, stop).bookings:
+            return roomy, bookings, least
+        least /= 2
+    return wishes, start, SLIVER
+
+
 def _richest(wishes: Wishes, start: Bookings, stop: Flag, **grids: int) -> Iterator[Scheduled]:
-    """Where pieces may be ever shorter, no schedule is the best. They are then given a useful length."""
-    bounding = search = WelfareSearch(wishes, start, stop)
-    least, is_sliver = None, (wishes.shortest == SLIVER) & (wishes.floors == 0) & (wishes.line.cuts is None)
-    if is_sliver.any():
-        yield Scheduled(wishes, start, search.welfare, search.bound, search.bound, "subsets", SLIVER)
-        least = unit_of(wishes) or float(np.diff(wishes.edges).min())
-        while least > SLIVER and not stop[0]:
-            shortest = np.where(is_sliver, np.minimum(least, wishes.longest), wishes.shortest)
-            if bookings := packed_all(roomy := evolve(wishes, shortest=shortest), stop).bookings:
-                search = WelfareSearch(roomy, bookings, stop)
-                break
-            least /= 2
+    roomy, start, least = without_slivers(wishes, start, stop)
+    search = WelfareSearch(roomy, start, stop)
+    bounding = search if roomy is wishes else WelfareSearch(wishes, start, stop)
     first_bound = islice(bounding.steps(1), _STEPS_FOR_BOUND * (bounding is not search))
     for _ in chain(first_bound, search.steps(**grids), [None]):
         bound = max(search.welfare, bounding.bound)

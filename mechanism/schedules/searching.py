@@ -52,11 +52,23 @@ class Searcher:
             if now.bound < 0 or (now.work > work and steps >= 2):
                 return
             is_open = now.bound > max(beyond, problem.floor(now.best))
-            if is_open and work == math.inf and steps >= STEPS_BEFORE_TABLE and _fits(posed.problem):
+            if is_open and steps >= STEPS_BEFORE_TABLE and _table_work(posed.problem) < work:
                 yield from self._by_table(posed)
                 return
 
-    def through(self, posed: Posed, prices: Ints | None) -> tuple[int, Ints]:
+    def bounded(self, posed: Posed, beyond: int, work: float) -> tuple[int, Ints]:
+        """A bound, which need be no lower than `beyond`; and `Posed.through`."""
+        if _is_quick(posed.problem):
+            self.method = "subsets"
+            return self._through(posed, None)
+        *_, now = self.standings(posed, None, work, beyond=beyond)
+        return now.bound, np.minimum(self.through_after(posed, now), now.bound)
+
+    def through_after(self, posed: Posed, now: Standing) -> Ints:
+        """`Posed.through`, by the method of the search that ended at `now`."""
+        return self._through(posed, now.prices if self.method == "certified" else None)[1]
+
+    def _through(self, posed: Posed, prices: Ints | None) -> tuple[int, Ints]:
         """A bound, and `Posed.through`. Without the `prices` of a search, they are exact."""
         problem = posed.problem
         if prices is not None:
@@ -86,14 +98,13 @@ class Searcher:
 
 
 def _is_quick(problem: Problem) -> bool:
-    return (
-        _fits(problem)
-        and _WINDOW_COST * cell_updates(int(problem.copies.sum()), len(problem.nodes)) < AT_ONCE
-    )
+    return _table_work(problem) < AT_ONCE
 
 
-def _fits(problem: Problem) -> bool:
-    return len(problem.nodes) << min(int(problem.copies.sum()), 64) <= TABLE_LIMIT
+def _table_work(problem: Problem) -> float:
+    """That of the subset program; infinite if its table does not fit."""
+    copies, nodes = min(int(problem.copies.sum()), 64), len(problem.nodes)
+    return _WINDOW_COST * cell_updates(copies, nodes) if nodes << copies <= TABLE_LIMIT else math.inf
 
 
 def _keys(posed: Posed) -> list[tuple[int, bool]]:

@@ -106,7 +106,7 @@ class WelfareSearch:
             self.best, self.welfare, self.bound = bookings, welfare, max(self.bound, welfare)
 
     def _refined(self, cells: Cells, outer: Posed, now: Standing) -> Cells:
-        _, through = self.searcher.through(outer, now.prices if self.searcher.method == "certified" else None)
+        through = self.searcher.through_after(outer, now)
         by_node, nodes = outer.bound(through.max(axis=0)), outer.nodes.points
         by_cell = np.maximum(*(by_node[nodes.searchsorted(ends)] for ends in (cells.lefts, cells.rights)))
         doubted = by_cell > self.welfare * (1 + PROOF_TOLERANCE / 4)

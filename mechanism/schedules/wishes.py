@@ -53,8 +53,18 @@ class Wishes:
     pieces: float
 
     @classmethod
-    def of(cls, positions: Floats, levels: Matrix, terms: Terms, names: Sequence[str]) -> Self:
-        """`levels` has a row for each name: what the cake up to each position is worth."""
+    def of(
+        cls,
+        positions: Floats,
+        levels: Matrix,
+        terms: Terms,
+        names: Sequence[str],
+        unwanted: Mask | None = None,
+    ) -> Self:
+        """`levels` has a row for each name: what the cake up to each position is worth.
+
+        By default, `unwanted` is where those do not rise.
+        """
         line, own = Timeline.of(terms), [terms.of(name) for name in names]
         edges, given = line.times(positions), Cake(levels, whole=False)
         everyone, middles = given.everyone[:, None], (edges[:-1] + edges[1:]) / 2
@@ -64,7 +74,8 @@ class Wishes:
         stretch = line.lefts.searchsorted(middles) - 1
         is_hole = middles > line.rights[stretch]
         item = _items(positions, line.starts[stretch] + (middles - line.lefts[stretch])).astype(np.int64)
-        unwanted = is_unwanted(positions, levels).take(item, axis=1, mode="clip") & ~is_hole
+        unwanted = is_unwanted(positions, levels) if unwanted is None else unwanted
+        unwanted = unwanted.take(item, axis=1, mode="clip") & ~is_hole
         unbroken, is_wall = (
             np.array([one.unbroken for one in own]),
             line.after_wall.take(stretch + 1, mode="clip"),
@@ -112,9 +123,8 @@ class Wishes:
     def values(self, bookings: Bookings) -> Floats:
         """What each agent's pieces are worth."""
         agents, starts, ends = bookings
-        return (
-            np.bincount(agents, self.level(agents, ends) - self.level(agents, starts), self.cake.agents) * 1.0
-        )
+        worths = self.level(agents, ends) - self.level(agents, starts)
+        return np.bincount(agents, worths, self.cake.agents).astype(np.float64)
 
     def item_at(self, times: Floats) -> Ints:
         """The item that a piece from each time holds first; at the end of the line, one past the last."""

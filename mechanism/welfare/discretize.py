@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from cakecut.mechanism.division import Division
 from cakecut.mechanism.goal import Goal
 from cakecut.mechanism.notebook import Notebook
@@ -46,6 +44,7 @@ async def _opening(notebook: Notebook, _: object) -> dict[str, Any]:
     panel, totals = notebook.panel, await notebook.panel.totals()
     step = step_for(additive_epsilon(panel.settings, totals) / 2, len(panel))
     items = await elicit_items(panel, totals, step)
-    for agent, values in zip(notebook.agents, items.values[np.array(totals) > 0], strict=True):
-        notebook.note(agent, zip(items.grid[1:], values.cumsum().tolist(), strict=True))
+    rows = dict(zip(panel, items.values, strict=True))
+    for agent in notebook.agents:
+        notebook.note(agent, zip(items.grid[1:], rows[agent].cumsum().tolist(), strict=True))
     return {"grid": items.grid}

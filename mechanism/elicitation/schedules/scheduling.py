@@ -1,0 +1,122 @@
+"""From first answers to a schedule and its claims, by way of the query loop."""
+
+import math
+from collections.abc import Awaitable, Callable, Mapping
+from typing import Any
+
+import numpy as np
+from attrs import evolve
+
+from cakecut.mechanism.classic.claims import claimants
+from cakecut.mechanism.division import Division, Interval, uncovered
+from cakecut.mechanism.elicitation.loop import OUT_OF_QUERIES
+from cakecut.mechanism.elicitation.schedules.answers import Answers
+from cakecut.mechanism.elicitation.schedules.inquiry import NO_PLAN, Inquiry
+from cakecut.mechanism.elicitation.schedules.loop import Loop
+from cakecut.mechanism.engine.budget import unset
+from cakecut.mechanism.goal import Goal
+from cakecut.mechanism.notebook import Notebook
+from cakecut.mechanism.panel import Oracle, Panel
+from cakecut.mechanism.precision import guarantee_for, shortfall
+from cakecut.mechanism.rules.only_wanted import NEGLIGIBLE
+from cakecut.mechanism.rules.terms import Terms
+from cakecut.mechanism.schedules.conflicts import Conflict, conflicts
+from cakecut.mechanism.schedules.cutting import halved
+from cakecut.mechanism.schedules.explaining import refusal
+from cakecut.mechanism.schedules.scheduling import packed_all
+from cakecut.mechanism.schedules.searching import Searcher
+from cakecut.mechanism.shortfalls import left_out_warning
+from cakecut.mechanism.solvers.solution import is_proven
+from cakecut.protocols.errors import CakecutError, RunError
+
+
+async def schedule(
+    panel: Panel,
+    terms: Terms,
+    opening: Callable[[Notebook, Mapping[Oracle, float]], Awaitable[Mapping[str, Any]]],
+) -> Division:
+    """The best schedule found that keeps the rules by the agents' own answers, with a proven bound."""
+    settings, goal = panel.settings, Goal.of(panel.settings.rules)
+    with panel.phase("totals"):
+        notebook, totals = await _open_totals(panel, terms)
+    if not totals:
+        details = {"items": 1, **goal.objective.fields(0.0, 0.0)}
+        return Division({}, upper_bound=0.0, guarantee=goal.guarantee, details=details)
+    details = dict(await opening(notebook, totals))
+    objective, names = goal.objective, [agent.name for agent in totals]
+    weights = np.array([objective.weight(total) for total in totals.values()])
+    unit = float((weights * list(totals.values())).max())
+    answers = Answers(notebook.staircases(), names, terms, weights / unit, settings.tolerance)
+    sharing = 1 if settings.multiplicative else unit * (len(totals) if objective.takes_lowest else 1)
+    inquiry = Inquiry(answers, objective, settings.epsilon / sharing, multiplicative=settings.multiplicative)
+    obstacle = await (loop := Loop(notebook, inquiry)).run(unit)
+    if inquiry.best is NO_PLAN:
+        raise await panel.compute(_refusal, inquiry, goal, obstacle)
+
+    held, values = inquiry.best.holdings, inquiry.best.values or ()
+    reasons = await loop.why_unserved([agent for agent, own in enumerate(held) if not own.pieces])
+    score = objective.score(values, list(totals.values()))
+    bound = upper_bound = max(score, inquiry.bound * unit)
+    if objective.field is not None:
+        unit = max(totals.values())
+        plain = evolve(inquiry.answers, rates=np.full(len(names), 1 / unit))
+        upper_bound = max(math.fsum(values), unit * await panel.compute(_quick_bound, plain))
+    near = guarantee_for(settings, score, bound, len(totals))
+    warnings = [left_out_warning(goal)] if objective.takes_lowest and not score else []
+    details |= {"solver": inquiry.bounder.method, "items": len(inquiry.cells.lefts)}
+    details |= {"unserved": {names[agent]: why for agent, why in sorted(reasons.items())}} if reasons else {}
+    details |= {"resolution": settings.resolution} if terms.only_wanted and settings.resolution else {}
+    return Division(
+        {agent: own.pieces for agent, own in zip(totals, held, strict=True)},
+        values=dict(zip(totals, values, strict=True)),
+        rooms={
+            agent: own.room
+            for agent, own in zip(totals, held, strict=True)
+            if own.room and own.room in goal.rooms
+        },
+        upper_bound=upper_bound,
+        optimal=is_proven(score, bound),
+        guarantee=", ".join(filter(None, (goal.guarantee, near))) or None,
+        warnings=tuple(warnings if near else [*warnings, shortfall(obstacle, score, bound)]),
+        details=details | objective.fields(score, bound),
+    )
+
+
+async def _open_totals(panel: Panel, terms: Terms) -> tuple[Notebook, dict[Oracle, float]]:
+    """What the open cake is worth to each agent who values any of it."""
+    everyone = Notebook(panel, totals := await claimants(panel))
+    open_ = uncovered(map(Interval._make, terms.venue.closed))
+    await everyone.appraise((agent, piece) for agent in totals for piece in open_)
+    worths = {agent: math.fsum(everyone.worth(agent, piece) for piece in open_) for agent in totals}
+    keen = {agent: worth for agent, worth in worths.items() if worth > NEGLIGIBLE * totals[agent]}
+    notebook = Notebook(panel, {agent: totals[agent] for agent in keen})
+    for agent, own in zip(totals, everyone.staircases(), strict=True):
+        if agent in keen:
+            notebook.note(agent, zip(own.points.tolist(), own.levels.tolist(), strict=True))
+    notebook.recall(cuts=False)
+    return notebook, keen
+
+
+def _quick_bound(answers: Answers) -> float:
+    posed = answers.best_case(answers.fitted(answers.opening_cells()))
+    return float(posed.bound(Searcher(unset()).bounded(posed, -1, 0)[0]))
+
+
+def _refusal(inquiry: Inquiry, goal: Goal, obstacle: str) -> CakecutError:
+    answers, terms, proven = inquiry.answers, inquiry.answers.terms, inquiry.bound < 0
+    if obstacle == OUT_OF_QUERIES and not proven:
+        flags = " ".join(goal.asked)
+        return RunError(f"too few queries remain to confirm a schedule under {flags}; raise --max-queries")
+
+    def is_impossible(conflict: Conflict) -> bool:
+        fewer = answers.among(
+            conflict.names, conflict.goal.terms(terms.agents, terms.slot_edges, terms.venue)
+        )
+        if not (wishes := fewer.estimate).floors.any():
+            return packed_all(wishes, unset()).impossible
+        cells = fewer.fitted(halved(halved(fewer.opening_cells(), wishes), wishes))
+        return Searcher(unset()).bounded(fewer.best_case(cells, 0.0), -1, 0)[0] < 0
+
+    conflict = Conflict(tuple(answers.names), goal)
+    smallest = [*conflicts(conflict, is_impossible)][-1] if proven else conflict
+    return refusal(smallest, proven, "a smaller --epsilon or a longer --time-limit")
