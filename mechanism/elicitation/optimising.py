@@ -11,6 +11,7 @@ from cakecut.mechanism.classic.claims import claimants
 from cakecut.mechanism.classic.even_paz import halved
 from cakecut.mechanism.division import Division
 from cakecut.mechanism.elicitation.best_case import best_scores
+from cakecut.mechanism.elicitation.claiming import for_nobody, with_claims
 from cakecut.mechanism.elicitation.inquiry import Inquiry
 from cakecut.mechanism.elicitation.loop import OUT_OF_QUERIES, Loop
 from cakecut.mechanism.elicitation.plans import NO_PLAN
@@ -21,10 +22,9 @@ from cakecut.mechanism.notebook import Notebook
 from cakecut.mechanism.objectives.objective import Objective
 from cakecut.mechanism.outcomes import OutOfReach
 from cakecut.mechanism.panel import Oracle, Panel
-from cakecut.mechanism.precision import additive_epsilon, guarantee_for, require_affordable, shortfall
+from cakecut.mechanism.precision import additive_epsilon, require_affordable
 from cakecut.mechanism.rules.terms import Terms
-from cakecut.mechanism.shortfalls import left_out_warning, out_of_reach
-from cakecut.mechanism.solvers.solution import is_proven
+from cakecut.mechanism.shortfalls import out_of_reach
 from cakecut.protocols.errors import RunError
 
 #: What a mechanism asks before it has seen anything, given how many parts of each agent's cake would do
@@ -59,8 +59,7 @@ async def optimise(panel: Panel, opening: Opening | None = None) -> Division:
     with panel.phase("totals"):
         notebook = Notebook(panel, totals := await claimants(panel))
     if not totals:
-        details = {"items": 1, **goal.objective.fields(0.0, 0.0)}
-        return Division({}, upper_bound=0.0, guarantee=goal.guarantee, details=details)
+        return for_nobody(goal)
     notebook.recall(cuts=goal.needs_inquiry)
     parts, fallback = _parts(panel, totals, goal, terms, opening), {}
     if terms.cuts is None and (terms.floor or goal.objective.takes_lowest):
@@ -137,14 +136,10 @@ async def _concluded(
     affordable = len(totals) <= EXACT_AGENTS
     if objective.takes_lowest and (affordable or not (inquiry.settled or panel.out_of_time())):
         bound = max(score, min(bound, await panel.compute(quick_bound, objective)))
-    near = guarantee_for(panel.settings, score, bound, len(totals))
-    warnings = [left_out_warning(goal)] if objective.takes_lowest and not score else []
-    return Division(
+    division = Division(
         {oracles[agent]: piece for agent, piece in inquiry.best.pieces.items()},
         values={oracles[agent]: value for agent, value in values.items()},
         upper_bound=upper_bound,
-        optimal=is_proven(score, bound),
-        guarantee=", ".join(filter(None, (goal.guarantee, near))) or None,
-        warnings=tuple(warnings if near else [*warnings, shortfall(obstacle, score, bound)]),
-        details=details | objective.fields(score, bound),
+        details=details,
     )
+    return with_claims(division, panel.settings, (score, bound), len(totals), obstacle)

@@ -47,8 +47,13 @@ class Paths(NamedTuple):
     @classmethod
     def of(cls, problem: Problem, prices: Ints, *, by_start: bool = False) -> "Paths":
         paths = cls.blank(problem, by_start=by_start)
-        _pass.costing(problem.opens.size)(problem, prices, paths)
+        _pass.costing(problem.opens.size * steps_a_cell(problem))(problem, prices, paths)
         return paths
+
+
+def steps_a_cell(problem: Problem) -> int:
+    """What a pass takes without machine code."""
+    return 12 if problem.last.size else 1
 
 
 def relaxed_bound(problem: Problem, prices: Ints) -> int:

@@ -14,7 +14,7 @@ from attrs import frozen
 
 from cakecut.mechanism.arrays import Flag, Floats, Ints
 from cakecut.mechanism.engine.compiling import Kernel, subroutine
-from cakecut.mechanism.engine.pricing import Paths, price_pass, trace
+from cakecut.mechanism.engine.pricing import Paths, price_pass, steps_a_cell, trace
 from cakecut.mechanism.engine.problem import DEAD, HOPELESS, KIND, MOST_REFUND, NOT_FOUND, Found, Problem
 
 #: How many of the last paths are kept. Together they sketch the linear program's solution.
@@ -61,7 +61,8 @@ def tune(
     best, metric = np.maximum(prices, problem.unserved), np.eye(kinds if dilated else 0)
     # The last row is for the best division.
     kept, lengths = np.empty((RECENT_PATHS + 1, nodes, 3), np.int64), np.zeros(RECENT_PATHS + 1, np.int64)
-    steps_a_pass = (nodes + 8) * (kinds + 4) + (kinds * min(kinds, nodes) // 2 if dilated else 0)
+    steps_a_pass = (nodes + 8) * (kinds * steps_a_cell(problem) + 4)
+    steps_a_pass += kinds * min(kinds, nodes) // 2 if dilated else 0
     expected, paths = (plain + dilated) * steps_a_pass // 2, Paths.blank(problem)
     course = floor, float(step), _knee(problem, best, step), plain, plain + dilated
     descend = _descend.costing(expected)

@@ -5,7 +5,7 @@ import numpy as np
 from cakecut.mechanism.arrays import Floats, union
 from cakecut.mechanism.cells import Cells
 from cakecut.mechanism.rules.step import MOST_CELLS, MOST_STEPS
-from cakecut.mechanism.schedules.timeline import snapped
+from cakecut.mechanism.schedules.timeline import distinct, snapped
 from cakecut.mechanism.schedules.wishes import SLIVER, Wishes
 
 #: Where no unit gives the optimum: the cells for each agent to begin with, and the most that a unit may bring.
@@ -55,11 +55,11 @@ def halved(cells: Cells, wishes: Wishes) -> Cells:
 
 
 def split(cells: Cells, times: Floats, wishes: Wishes) -> Cells:
-    """At those of the rising `times` that rounding does not confuse with another."""
+    """At those of the `times` that rounding does not confuse with another."""
     if not len(cells.lefts):
         return cells
     times = snapped(times[np.isfinite(times)], cells.edges, near := wishes.line.near / 16)
-    return cells.split(times[np.diff(times, prepend=-np.inf) > near])
+    return cells.split(distinct(times, near))
 
 
 def _floor_lengths(wishes: Wishes) -> list[float]:

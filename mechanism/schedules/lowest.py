@@ -68,7 +68,7 @@ class Lowest:
 
     def _needs(self, targets: Floats) -> Floats:
         wishes = self.packing.wishes
-        return np.maximum(np.maximum(wishes.floors, 4 * wishes.slack), targets[..., None])
+        return np.maximum(np.maximum(wishes.floors, 64 * wishes.slack), targets[..., None])
 
     def _stretch(self, order: Ints, low: float) -> bool:
         """Take the order, which meets `low`, with the highest target that it meets. False if that is no gain."""

@@ -59,6 +59,15 @@ class Packing:
             return Attempt(None, impossible=True)
         return Attempt(self.packed(agents[order or []], needs), impossible=False)
 
+    def bottleneck(self, needs: Floats) -> Ints:
+        """Few agents whose needs cannot all be met; or everyone, if that is not so or not quickly shown."""
+        agents = self.wishes.cake.everyone
+        if len(agents) <= EXACT_AGENTS and self.attempt(agents, needs).impossible:
+            for agent in agents.tolist():
+                others = agents[agents != agent]
+                agents = others if self.attempt(others, needs).impossible else agents
+        return agents
+
     def packed(self, order: Ints, needs: Floats) -> Bookings | None:
         """Each agent in turn takes the piece that ends first."""
         (starts, ends), free = np.empty((2, len(order))), np.zeros(1)

@@ -1,14 +1,16 @@
 """Exact cuts for a schedule whose order is fixed, and whose cuts are roughly known.
 
-As in `explicit.cuts`, each cut of a best schedule is on a node, or is tied to one by a chain of pieces and
-changeovers that have nothing to spare. So nodes are carried along such chains, forwards and backwards.
+Nearby nodes are carried along the `chains` of that order, and the engine's fixed-order routine picks from them.
 """
+
+from itertools import pairwise
 
 import numpy as np
 
 from cakecut.mechanism.arrays import Floats, union
 from cakecut.mechanism.engine.ordered import Step, best_pieces
 from cakecut.mechanism.engine.problem import DEAD
+from cakecut.mechanism.schedules.chains import tight_times
 from cakecut.mechanism.schedules.windows import Spread, at_least, at_most
 from cakecut.mechanism.schedules.wishes import Bookings, Wishes
 from cakecut.mechanism.solvers.spans import TIE
@@ -43,14 +45,6 @@ def placed(wishes: Wishes, near: Bookings, nodes: Floats) -> Bookings | None:
     return Bookings(near.agents, cuts[::2], cuts[1::2])
 
 
-def tight_times(wishes: Wishes, agent: int, times: Floats, *, forwards: bool) -> Floats:
-    """The other ends of the shortest and the longest pieces that start, or end, at `times`."""
-    need, longest = wishes.floors[agent], wishes.longest[agent]
-    if forwards:
-        return np.append(wishes.earliest_end(agent, times, need), times + longest)
-    return np.append(wishes.latest_start(agent, times, need), times - longest)
-
-
 def _candidates(wishes: Wishes, near: Bookings, nodes: Floats) -> list[Floats]:
     """The times for each start and each end, in turn."""
     cuts, agents = np.column_stack(near[1:]).ravel(), near.agents.tolist()
@@ -61,7 +55,7 @@ def _candidates(wishes: Wishes, near: Bookings, nodes: Floats) -> list[Floats]:
 
     def carried(places: range) -> list[Floats]:
         times, forwards = around.copy(), places.step > 0
-        for source, place in zip(places, places[1:], strict=False):
+        for source, place in pairwise(places):
             if source // 2 == place // 2:
                 new = tight_times(wishes, agents[place // 2], times[source], forwards=forwards)
             else:

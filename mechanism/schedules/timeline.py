@@ -122,6 +122,12 @@ def snapped(points: Floats, onto: Floats, near: float) -> Floats:
     return np.where(abs(nearest - points) <= near, nearest, points)
 
 
+def distinct(points: Floats, near: float) -> Floats:
+    """In order, without those that are `near` the one before."""
+    points = np.sort(points)
+    return points[np.diff(points, prepend=-np.inf) > near]
+
+
 def _cuts(terms: Terms) -> Iterator[Floats]:
     """The positions that each rule on cuts allows."""
     if terms.cuts is not None:

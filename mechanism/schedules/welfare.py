@@ -2,8 +2,7 @@
 
 Where some optimum cuts only at known times, one search of the engine finds it. Elsewhere the engine bounds
 the cake with eased windows, and its answer is placed exactly. Then cells that hold no better schedule are
-dismissed, and the others are split: where that answer leaned on the easing, and in half. An answer that
-leans on nothing is the optimum.
+dismissed, and the others halved, until so few are left that the `chains` through them can be listed.
 """
 
 import math
@@ -12,14 +11,16 @@ from collections.abc import Iterator
 import numpy as np
 from attrs import define, field
 
-from cakecut.mechanism.arrays import Flag, Floats, Ints, union
+from cakecut.mechanism.arrays import Flag, Floats, Ints, Mask, union
 from cakecut.mechanism.cells import Cells
 from cakecut.mechanism.engine.problem import NOT_FOUND, Found
 from cakecut.mechanism.engine.search import Standing
-from cakecut.mechanism.schedules.cutting import halved, opening_cells, split
-from cakecut.mechanism.schedules.placing import placed, tight_times
+from cakecut.mechanism.schedules.chains import chained_times
+from cakecut.mechanism.schedules.cutting import halved, opening_cells
+from cakecut.mechanism.schedules.placing import placed
 from cakecut.mechanism.schedules.posing import Posed
 from cakecut.mechanism.schedules.searching import Searcher
+from cakecut.mechanism.schedules.timeline import snapped
 from cakecut.mechanism.schedules.windows import Spread
 from cakecut.mechanism.schedules.wishes import Bookings, Wishes
 from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE, is_proven
@@ -28,6 +29,8 @@ from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE, is_proven
 _WORK_A_GRID, _MOST_GRIDS = 1_000_000_000, 80
 #: Cells are halved no further once there are this many, times the agents.
 _MOST_CELLS = 1_500_000
+#: Chains are followed to this many times, or to twice the nodes of the grid.
+_FEW_TIMES = 1000
 
 
 @define
@@ -69,12 +72,15 @@ class WelfareSearch:
             yield
             if self._is_over or is_crowded or grid == grids:
                 return
-            cells = self._refined(cells, outer, now)
-            if len(cells.lefts) < 2:
-                return
+            cells, chained = self._narrowed(cells, outer, now)
+            cells = halved(cells, self.wishes) if chained is None else Cells(chained, chained)
 
     def on_nodes(self, nodes: Floats, work: float, searcher: Searcher) -> Iterator[None]:
         """Look for a better schedule that cuts at these nodes, or near them. It proves nothing."""
+        if self.best is not None:
+            nodes = union(
+                nodes, *(snapped(cuts, nodes, self.wishes.line.near / 16) for cuts in self.best[1:])
+            )
         posed, found = Posed.of(self.wishes, Spread.exact(nodes)), NOT_FOUND
         for now in searcher.standings(posed, self._order, work):
             found = now.best
@@ -105,24 +111,20 @@ class WelfareSearch:
         if bookings and (welfare := float(self.wishes.values(bookings).sum())) > self.welfare:
             self.best, self.welfare, self.bound = bookings, welfare, max(self.bound, welfare)
 
-    def _refined(self, cells: Cells, outer: Posed, now: Standing) -> Cells:
-        through = self.searcher.through_after(outer, now)
-        by_node, nodes = outer.bound(through.max(axis=0)), outer.nodes.points
-        by_cell = np.maximum(*(by_node[nodes.searchsorted(ends)] for ends in (cells.lefts, cells.rights)))
-        doubted = by_cell > self.welfare * (1 + PROOF_TOLERANCE / 4)
-        self._dismissed = max(self._dismissed, float(by_cell.max(where=~doubted, initial=-math.inf)))
-        leaning = _tight_ends(self.wishes, outer.bookings(now.best))
-        return split(halved(cells.only(doubted), self.wishes), leaning, self.wishes)
+    def _narrowed(self, cells: Cells, outer: Posed, now: Standing) -> tuple[Cells, Floats | None]:
+        """The cells that may hold a cut of a better schedule; and the times that they offer it, if few."""
+        self._dismissed, nodes = self.welfare * (1 + PROOF_TOLERANCE / 4), outer.nodes.points
+        by_node = outer.bound(self.searcher.through_after(outer, now)) > self._dismissed
+        by_cell = by_node[:, nodes.searchsorted(cells.lefts)] | by_node[:, nodes.searchsorted(cells.rights)]
 
+        def may_cut(agent: int, times: Floats) -> Mask:
+            # A time between two cells, or within rounding of that, is in both.
+            first = cells.rights.searchsorted(times - self.wishes.line.near)
+            stop = cells.lefts.searchsorted(times + self.wishes.line.near, "right")
+            passed = np.append(0, by_cell[agent].cumsum())
+            return passed[stop] > passed[first]
 
-def _tight_ends(wishes: Wishes, eased: Bookings) -> Floats:
-    """For each cut of a piece or a changeover that breaks a rule, where the other would have to be."""
-    near, changeover, (agents, starts, ends) = wishes.line.near, wishes.line.changeover, eased
-    lengths, values = ends - starts, wishes.level(agents, ends) - wishes.level(agents, starts)
-    breaks = (lengths < wishes.shortest[agents] - near) | (lengths > wishes.longest[agents] + near)
-    (hurried,) = (starts[1:] - ends[:-1] < changeover - near).nonzero()
-    times = [ends[hurried] + changeover, starts[hurried + 1] - changeover]
-    for at in np.flatnonzero(breaks | (values < (wishes.floors - wishes.slack)[agents])).tolist():
-        times.append(tight_times(wishes, agents[at], starts[at : at + 1], forwards=True))
-        times.append(tight_times(wishes, agents[at], ends[at : at + 1], forwards=False))
-    return union(np.zeros(1), *times)
+        doubted = by_cell.any(axis=0)
+        doubted[[0, -1]] = True
+        most = min(max(_FEW_TIMES, 2 * len(nodes)), _MOST_CELLS // self.wishes.cake.agents)
+        return cells.only(doubted), chained_times(self.wishes, may_cut, most)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from attrs import evolve
 
-from cakecut.mechanism.arrays import Floats, Mask, Matrix, union
+from cakecut.mechanism.arrays import Floats, Mask, Matrix
 from cakecut.mechanism.elicitation.schedules.answers import Answers
 from cakecut.mechanism.elicitation.splitting import has_room, middles
 from cakecut.mechanism.engine.budget import unset
@@ -23,6 +23,7 @@ from cakecut.mechanism.schedules.packing import Packing
 from cakecut.mechanism.schedules.scheduling import packed_all, without_slivers
 from cakecut.mechanism.schedules.searching import Searcher
 from cakecut.mechanism.schedules.tidying import Holding, holdings
+from cakecut.mechanism.schedules.timeline import distinct
 from cakecut.mechanism.schedules.welfare import WelfareSearch
 from cakecut.mechanism.schedules.windows import Spread
 from cakecut.mechanism.staircase import GRAIN, Staircase
@@ -67,6 +68,8 @@ class Inquiry:
             Searcher(unset()),
             Searcher(unset()),
         )
+        #: The agents whose values seem to set the lowest value. At first only they are asked more.
+        self._decisive = np.ones(count, np.bool_)
         #: That of the widest cell, which is also the least that is planned for one who must have a piece.
         self._width = float((self.cells.rights - self.cells.lefts).max())
 
@@ -105,6 +108,10 @@ class Inquiry:
             lowest = Lowest(Packing(wishes, stop), start, min(0.01, share / 8), 1 << self.effort // 2)
             for _ in lowest.steps():
                 pass
+            beyond = np.maximum(wishes.floors, lowest.minimum + self._allowed(self.best) / 2)
+            self._decisive = np.isin(wishes.cake.everyone, lowest.packing.bottleneck(beyond)) | bool(
+                self.effort
+            )
             wishes, start = wishes.needing(np.full(len(wishes.floors), lowest.minimum)), lowest.best
         search = WelfareSearch(wishes, start, stop)
         for _ in search.on_nodes(self.answers.fitted(self.cells).edges, self._work, self._planner):
@@ -153,7 +160,7 @@ class Inquiry:
         places = self._places()
         cramped = (urgency > 0) & ~has_room(below, above, places)
         if (urgency >= _URGENT_SHARE * urgency.max())[cramped].any() and self._halve(
-            nodes, cramped.any(axis=0)
+            nodes, np.asarray(cramped.any(axis=0))
         ):
             places = self._places()
         urgency *= has_room(below, above, places)
@@ -171,7 +178,7 @@ class Inquiry:
 
     @property
     def _work(self) -> float:
-        return _WORK * (2**self.effort - 1)
+        return _WORK * ((1 << self.effort) - 1)
 
     def _allowed(self, plan: Plan) -> float:
         return self._epsilon * (max(plan.score, 0.0) if self._multiplicative else 1.0)
@@ -195,7 +202,7 @@ class Inquiry:
             finest,
         )
         finest = finest[:, None] / (1 << self.effort) * (wishes.line.cuts is None)
-        doubted = (self._through > self._enough(self.best)) & (self._through >= 0)
+        doubted = (self._through > self._enough(self.best)) & (self._through >= 0) & self._decisive[:, None]
         excess = np.clip((self._through - enough) / max(self.bound - enough, GRAIN), 0.01, 1)
         return np.asarray(
             np.where(
@@ -208,8 +215,7 @@ class Inquiry:
     def _places(self) -> Floats:
         """Those of the nodes on the cake. Copies of a room share theirs."""
         line = self.answers.estimate.line
-        places = union(line.positions(self.cells.edges, self.answers.points))
-        return places[np.diff(places, prepend=-1.0) > line.near]
+        return distinct(line.positions(self.cells.edges, self.answers.points), line.near)
 
     def _halve(self, nodes: Spread, chosen: Mask) -> bool:
         before, wishes = len(self.cells.lefts), self.answers.estimate

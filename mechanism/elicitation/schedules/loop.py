@@ -40,6 +40,8 @@ class Loop:
                 await panel.compute(inquiry.tighten)
             panel.report(max(0.0, inquiry.best.score) * unit, max(0.0, inquiry.bound) * unit)
             if inquiry.settled or is_last:
+                if inquiry.hoped[:2] > inquiry.best[:2] and inquiry.bound >= 0:
+                    await self._put(inquiry.hoped)
                 return OUT_OF_TIME if is_last else ROOM_LEFT
             kept_back = len(self._unasked(dict(enumerate(inquiry.hoped.holdings)))) + 2 * len(
                 self._notebook.agents

@@ -9,6 +9,7 @@ from attrs import evolve
 
 from cakecut.mechanism.classic.claims import claimants
 from cakecut.mechanism.division import Division, Interval, uncovered
+from cakecut.mechanism.elicitation.claiming import for_nobody, with_claims
 from cakecut.mechanism.elicitation.loop import OUT_OF_QUERIES
 from cakecut.mechanism.elicitation.schedules.answers import Answers
 from cakecut.mechanism.elicitation.schedules.inquiry import NO_PLAN, Inquiry
@@ -17,7 +18,6 @@ from cakecut.mechanism.engine.budget import unset
 from cakecut.mechanism.goal import Goal
 from cakecut.mechanism.notebook import Notebook
 from cakecut.mechanism.panel import Oracle, Panel
-from cakecut.mechanism.precision import guarantee_for, shortfall
 from cakecut.mechanism.rules.only_wanted import NEGLIGIBLE
 from cakecut.mechanism.rules.terms import Terms
 from cakecut.mechanism.schedules.conflicts import Conflict, conflicts
@@ -25,8 +25,6 @@ from cakecut.mechanism.schedules.cutting import halved
 from cakecut.mechanism.schedules.explaining import refusal
 from cakecut.mechanism.schedules.scheduling import packed_all
 from cakecut.mechanism.schedules.searching import Searcher
-from cakecut.mechanism.shortfalls import left_out_warning
-from cakecut.mechanism.solvers.solution import is_proven
 from cakecut.protocols.errors import CakecutError, RunError
 
 
@@ -40,8 +38,7 @@ async def schedule(
     with panel.phase("totals"):
         notebook, totals = await _open_totals(panel, terms)
     if not totals:
-        details = {"items": 1, **goal.objective.fields(0.0, 0.0)}
-        return Division({}, upper_bound=0.0, guarantee=goal.guarantee, details=details)
+        return for_nobody(goal)
     details = dict(await opening(notebook, totals))
     objective, names = goal.objective, [agent.name for agent in totals]
     weights = np.array([objective.weight(total) for total in totals.values()])
@@ -61,12 +58,10 @@ async def schedule(
         unit = max(totals.values())
         plain = evolve(inquiry.answers, rates=np.full(len(names), 1 / unit))
         upper_bound = max(math.fsum(values), unit * await panel.compute(_quick_bound, plain))
-    near = guarantee_for(settings, score, bound, len(totals))
-    warnings = [left_out_warning(goal)] if objective.takes_lowest and not score else []
     details |= {"solver": inquiry.bounder.method, "items": len(inquiry.cells.lefts)}
     details |= {"unserved": {names[agent]: why for agent, why in sorted(reasons.items())}} if reasons else {}
     details |= {"resolution": settings.resolution} if terms.only_wanted and settings.resolution else {}
-    return Division(
+    division = Division(
         {agent: own.pieces for agent, own in zip(totals, held, strict=True)},
         values=dict(zip(totals, values, strict=True)),
         rooms={
@@ -75,11 +70,9 @@ async def schedule(
             if own.room and own.room in goal.rooms
         },
         upper_bound=upper_bound,
-        optimal=is_proven(score, bound),
-        guarantee=", ".join(filter(None, (goal.guarantee, near))) or None,
-        warnings=tuple(warnings if near else [*warnings, shortfall(obstacle, score, bound)]),
-        details=details | objective.fields(score, bound),
+        details=details,
     )
+    return with_claims(division, settings, (score, bound), len(totals), obstacle)
 
 
 async def _open_totals(panel: Panel, terms: Terms) -> tuple[Notebook, dict[Oracle, float]]:
