@@ -110,7 +110,7 @@ def _richest(wishes: Wishes, start: Bookings, stop: Flag, **grids: int) -> Itera
     for _ in chain(first_bound, search.steps(**grids), [None]):
         bound = max(search.welfare, bounding.bound)
         yield Scheduled(
-            search.wishes, search.best or start, search.welfare, bound, bound, search.searcher.method, least
+            search.wishes, search.best, search.welfare, bound, bound, search.searcher.method, least
         )
 
 

@@ -35,10 +35,10 @@ _FEW_TIMES = 1000
 
 @define
 class WelfareSearch:
-    """Invariant: `best`, once there is one, keeps the rules; and no schedule that does is above `bound`."""
+    """Invariant: `best` keeps the rules; and no schedule that does is above `bound`."""
 
     wishes: Wishes
-    best: Bookings | None
+    best: Bookings
     stop: Flag
     welfare: float = field(init=False)
     bound: float = field(init=False)
@@ -47,7 +47,7 @@ class WelfareSearch:
     _dismissed: float = field(default=-math.inf, init=False)
 
     def __attrs_post_init__(self) -> None:
-        self.welfare = -math.inf if self.best is None else float(self.wishes.values(self.best).sum())
+        self.welfare = float(self.wishes.values(self.best).sum())
         self.bound, self.searcher = self.wishes.cake.highest_bids, Searcher(self.stop)
 
     def steps(self, grids: int = _MOST_GRIDS) -> Iterator[None]:
@@ -77,8 +77,7 @@ class WelfareSearch:
 
     def on_nodes(self, nodes: Floats, work: float, searcher: Searcher) -> Iterator[None]:
         """Look for a better schedule that cuts at these nodes, or near them. It proves nothing."""
-        if self.best is not None:
-            nodes = union(
+        nodes = union(
                 nodes, *(snapped(cuts, nodes, self.wishes.line.near / 16) for cuts in self.best[1:])
             )
         posed, found = Posed.of(self.wishes, Spread.exact(nodes)), NOT_FOUND
@@ -90,7 +89,7 @@ class WelfareSearch:
     @property
     def _order(self) -> Ints:
         """That of the best schedule; or, until there is one, that of the agents' favourite pieces."""
-        if self.best is not None and len(self.best.agents):
+        if len(self.best.agents):
             return self.best.agents
         openings = map(self.wishes.openings, range(self.wishes.cake.agents))
         return np.argsort([starts[worths.argmax()] for starts, worths in openings], kind="stable")
@@ -105,11 +104,13 @@ class WelfareSearch:
     def _take(self, posed: Posed, found: Found, *, is_final: bool = False) -> None:
         if found is NOT_FOUND or not posed.serves_all(found):
             return
-        bookings: Bookings | None = posed.bookings(found)
-        if bookings and not is_final:
-            bookings = placed(self.wishes, bookings, posed.nodes.points)
-        if bookings and (welfare := float(self.wishes.values(bookings).sum())) > self.welfare:
-            self.best, self.welfare, self.bound = bookings, welfare, max(self.bound, welfare)
+        wishes, (agents, starts, ends) = self.wishes, posed.bookings(found)
+        is_needed = wishes.must[agents] | (wishes.level(agents, ends) > wishes.level(agents, starts))
+        near = Bookings(agents[is_needed], starts[is_needed], ends[is_needed])
+        allowed = near if posed.nodes.is_exact else None
+        for bookings in (allowed, None if is_final else placed(wishes, near, posed.nodes.points)):
+            if bookings and (welfare := float(wishes.values(bookings).sum())) > self.welfare:
+                self.best, self.welfare, self.bound = bookings, welfare, max(self.bound, welfare)
 
     def _narrowed(self, cells: Cells, outer: Posed, now: Standing) -> tuple[Cells, Floats | None]:
         """The cells that may hold a cut of a better schedule; and the times that they offer it, if few."""

@@ -116,8 +116,7 @@ class Inquiry:
         search = WelfareSearch(wishes, start, stop)
         for _ in search.on_nodes(self.answers.fitted(self.cells).edges, self._work, self._planner):
             pass
-        bookings = search.best or start
-        plan = self._scored(holdings(wishes, bookings), wishes.values(bookings))
+        plan = self._scored(holdings(wishes, search.best), wishes.values(search.best))
         self.hoped = plan if plan[:2] > self.best[:2] else self.best
 
     def tighten(self) -> None:
