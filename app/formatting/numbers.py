@@ -62,6 +62,14 @@ def duration(seconds: float) -> str:
     return f"{seconds:,.1f} s" + (f" ({seconds / 3600:,.1f} hours)" if seconds >= 3600 else "")
 
 
+def hours_and_minutes(seconds: float) -> str:
+    """A length of time in a schedule: `2 h 30 min`, to the minute unless it is shorter than one."""
+    if seconds < 59.5:
+        return f"{number(seconds, 2)} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return " ".join([f"{hours:,} h"] * (hours > 0) + [f"{minutes} min"] * (minutes > 0))
+
+
 def counted(count: int, one: str, many: str | None = None) -> str:
     """A count with its noun: `1 round`, `1,200 queries`."""
     return f"{count:,} {one if count == 1 else many or one + 's'}"

@@ -1,4 +1,4 @@
-"""The ticks and gaps that the plot and the page draw along the cake."""
+"""The ticks, rooms and gaps that the plot and the page draw along the cake."""
 
 from cakecut.axes.axis import Axis
 from cakecut.formatting.text import visible
@@ -17,6 +17,11 @@ def ticks(axis: Axis | None, letters: int) -> list[tuple[float, str]]:
         if all(marks[k][0] - marks[k - 1][0] >= room for k in range(1, len(marks))):
             break
     return marks
+
+
+def rooms(axis: Axis | None) -> list[tuple[float, float, str]]:
+    """Where each room lies, if they are end to end on the cake."""
+    return [] if axis is None else [(room.start, room.end, room.name) for room in axis.by_room()]
 
 
 def gaps(axis: Axis | None) -> list[float]:
