@@ -1,17 +1,26 @@
-"""A division as an iCalendar file: an event for each unbroken part of each agent's piece."""
+"""A division as an iCalendar file: an event for each unbroken part of each agent's piece.
+
+Only bookings are components. An event for a vacancy would look like a booking, and some importers fail on
+components of other kinds, so each booking's description tells of the vacancies beside it.
+"""
 
 import re
 import uuid
+from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime
 
 from cakecut.axes.axis import Axis
 from cakecut.axes.geometry import Part
+from cakecut.axes.phrases import phrase
 from cakecut.files import PathLike, atomic_write
 from cakecut.formatting.text import legible
 from cakecut.protocols.errors import InputError
+from cakecut.reports.timetable import Entry, Lane, Timetable, is_schedule
 from cakecut.result import Result
 
 _NAMESPACE = uuid.uuid5(uuid.NAMESPACE_OID, "cakecut")
+#: Vacancies that a description lists on each side of its booking.
+_MOST_VACANCIES = 6
 
 
 def require_calendar(axis: Axis | None) -> Axis:
@@ -43,24 +52,54 @@ def write_calendar(result: Result, path: PathLike) -> None:
     calendar = Calendar()
     calendar.add("prodid", "-//cakecut//schedule//EN")
     calendar.add("version", "2.0")
-    now = datetime.now(UTC)
-    parts = [
-        (part, share.name) for share in result.agents for piece in share.pieces for part in axis.parts(*piece)
+    now, timetable = datetime.now(UTC), Timetable.of(result)
+    if is_schedule(result):
+        totals = (words for status, words in timetable.legend().items() if status != "unlisted")
+        calendar["x-wr-caldesc"] = Verbatim("In all: " + ", ".join(totals))
+    bookings = [
+        (part.low, part, result.agents[holder].name, lane.title, description)
+        for lane in timetable.lanes
+        for part, holder, description in _bookings(axis, lane)
     ]
-    for part, name in sorted(parts):
+    for _, part, name, room, description in sorted(bookings):
         start, end = _bounds(axis, part)
         if start == end:
             continue
         event = Event()
         # The same booking gets the same identity, so importing a file twice does not double it.
-        event.add("uid", str(uuid.uuid5(_NAMESPACE, f"{start} {end} {name!a}")))
+        identity = f"{start} {end} {name!a}" + (f" {room!a}" if room else "")
+        event.add("uid", str(uuid.uuid5(_NAMESPACE, identity)))
         event.add("dtstamp", now)
         event.add("dtstart", start)
         event.add("dtend", end)
         event["summary"] = Verbatim(legible(name))
+        if room:
+            event["location"] = Verbatim(legible(room))
+        if description:
+            event["description"] = Verbatim(description)
         calendar.add_component(event)
     with atomic_write(path) as file:
         file.write(calendar.to_ical())
+
+
+def _bookings(axis: Axis, lane: Lane) -> Iterator[tuple[Part, int, str]]:
+    """Each booking with its holder, and the vacancies back to the booking before and on to the next."""
+    booked = [(at, entry.holder) for at, entry in enumerate(lane.entries) if entry.holder is not None]
+    fences = [-1, *(at for at, _ in booked), len(lane.entries)]
+    for place, (at, holder) in enumerate(booked):
+        before, after = lane.entries[fences[place] + 1 : at], lane.entries[at + 1 : fences[place + 2]]
+        lines = [
+            *_vacancies(axis, "Before", before[-_MOST_VACANCIES:], len(before)),
+            *_vacancies(axis, "After", after[:_MOST_VACANCIES], len(after)),
+        ]
+        zone = [f"Times are in {axis.zone}."] if lines and axis.zone else []
+        yield lane.entries[at].part, holder, "\n".join(lines + zone)
+
+
+def _vacancies(axis: Axis, side: str, shown: Sequence[Entry], total: int) -> list[str]:
+    some = f" (the nearest {len(shown)} of {total:,} stretches)" if total > len(shown) else ""
+    lines = [f"{entry.status} {phrase(axis, entry.part)}" for entry in shown]
+    return [f"{side} this booking{some}:", *lines] if lines else []
 
 
 def _bounds(axis: Axis, part: Part) -> tuple[date, date]:
