@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 
 from cakecut.evidence.differences import Floats
 from cakecut.formatting.numbers import counted
+from cakecut.mechanism.division import uncovered
 from cakecut.protocols.settings import DEFAULT_TOLERANCE
 from cakecut.reports.evidence import Evidence
+from cakecut.reports.timetable import closed_cake
 
 Grounds: TypeAlias = Literal["valuation", "audit", "answers", "none"]
 
@@ -52,8 +54,9 @@ class Envy:
         shares = evidence.result.agents
         holders = [index for index in evidence.order if shares[index].pieces]
         pieces = [(column, *piece) for column, i in enumerate(holders) for piece in shares[i].pieces]
-        # The whole cake is one more column, so that each agent's total is bounded along with the pieces.
-        table = np.array([*pieces, (len(holders), 0.0, 1.0)], dtype=float)
+        # The open cake is one more column, so that each agent's total is bounded along with the pieces.
+        whole = [(len(holders), *part) for part in uncovered(closed_cake(evidence.result))]
+        table = np.array([*pieces, *whole], dtype=float)
         viewers = [index for index in evidence.order if not shares[index].dropped]
         tolerance = DEFAULT_TOLERANCE if evidence.history is None else evidence.history.settings.tolerance
         return cls(holders, {i: _view(evidence, i, holders, table, tolerance) for i in viewers}, tolerance)
@@ -82,9 +85,11 @@ def _view(evidence: Evidence, index: int, holders: list[int], pieces: Floats, to
     result = evidence.result
     is_own = np.array(holders, dtype=int) == index
     own = result.agents[index].value
+    # Rooms that are alike are each the whole cake, so the pieces may cover it so many times over.
+    copies = max(sum(isinstance(room, int) for room in result.rooms), 1)
     grounds: Grounds
     if evidence.valuations[index] is None and result.cross_values is not None:
-        grounds, whole = "audit", sum(result.cross_values[index])
+        grounds, whole = "audit", sum(result.cross_values[index]) / copies
         least = most = np.array(result.cross_values[index], dtype=float)[holders]
     elif (bounds := evidence.worth(index, pieces[:, 1], pieces[:, 2])) is None:
         grounds, whole = "none", own
@@ -97,8 +102,8 @@ def _view(evidence: Evidence, index: int, holders: list[int], pieces: Floats, to
         else:
             grounds = "answers"
             least[is_own] = most[is_own] = own
-            # Pieces do not overlap, so none is worth more than the others leave of the whole.
-            most = np.maximum(np.minimum(most, ceiling - (least.sum() - least)), least)
+            # No piece is worth more than the others leave of all the rooms.
+            most = np.maximum(np.minimum(most, copies * ceiling - (least.sum() - least)), least)
     enough = own + tolerance * max(whole, own)
     verdicts = np.select(
         [is_own, least > enough, most <= enough], [Verdict.OWN, Verdict.ENVIES, Verdict.CONTENT], Verdict.OPEN
