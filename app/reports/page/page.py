@@ -14,10 +14,13 @@ from cakecut.files import PathLike, atomic_write, require_writable
 from cakecut.formatting.numbers import counted, number, worth
 from cakecut.formatting.text import visible
 from cakecut.reports.evidence import Evidence
+from cakecut.reports.notices import resolution_caveat
 from cakecut.reports.page import sections
 from cakecut.reports.page.envy import Envy
+from cakecut.reports.page.lanes import timetable_section
 from cakecut.reports.page.slider import slider_data
 from cakecut.reports.proof import Proof, method
+from cakecut.reports.timetable import Timetable, is_schedule
 from cakecut.result import Result
 
 if TYPE_CHECKING:
@@ -68,6 +71,9 @@ def _render(evidence: Evidence, title: str) -> str:
         result=result,
         method=method(result),
         proof=Proof.of(result),
+        is_schedule=is_schedule(result),
+        caveat=resolution_caveat(result),
+        timetable=timetable_section(Timetable.of(result)),
         division=sections.division(evidence, charted),
         envy=envy,
         envy_rows=sections.envy_rows(result, envy),

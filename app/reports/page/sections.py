@@ -1,6 +1,6 @@
 """What each section of the page shows, ready for its template."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from cakecut.evidence.history import History
 from cakecut.formatting.numbers import worth, worth_between
 from cakecut.formatting.text import visible
+from cakecut.mechanism.division import Interval
 from cakecut.mechanism.registry import MECHANISMS
 from cakecut.protocols.settings import DEFAULT_TOLERANCE
 from cakecut.reports import axis_marks
@@ -15,8 +16,9 @@ from cakecut.reports.evidence import Evidence
 from cakecut.reports.page.envy import Envy, Verdict, View
 from cakecut.reports.palette import colour, ink
 from cakecut.reports.profiles import Profile, caption, drawn
-from cakecut.reports.stretches import count_stretches, stretches
-from cakecut.result import Result, Share
+from cakecut.reports.stretches import count_stretches, holding
+from cakecut.reports.timetable import closed_cake
+from cakecut.result import Result
 
 #: The drawing units of a row; the template's view boxes are the same.
 _WIDTH, _HEIGHT = 2400, 100
@@ -44,6 +46,8 @@ def division(evidence: Evidence, charted: list[int]) -> dict[str, Any]:
         "wide_ticks": axis_marks.ticks(result.axis, letters=80),
         "narrow_ticks": axis_marks.ticks(result.axis, letters=40),
         "gaps": axis_marks.gaps(result.axis),
+        "rooms": axis_marks.rooms(result.axis),
+        "closed": _path(closed_cake(result)),
         "payments": any(share.payment is not None for share in result.agents),
         "true_values": any(share.true_value is not None for share in result.agents),
         "size": f"0 0 {_WIDTH} {_HEIGHT}",
@@ -53,7 +57,7 @@ def division(evidence: Evidence, charted: list[int]) -> dict[str, Any]:
 def _row(evidence: Evidence, index: int, profile: Profile | None) -> dict[str, Any]:
     result = evidence.result
     share = result.agents[index]
-    parts = stretches(result.axis, share.pieces, max(_PARTS // len(result.agents), 3))
+    parts = holding(result.axis, share, max(_PARTS // len(result.agents), 3))
     return {
         "index": index,
         "share": share,
@@ -62,15 +66,15 @@ def _row(evidence: Evidence, index: int, profile: Profile | None) -> dict[str, A
         "parts": parts,
         "unlisted": count_stretches(result.axis, share.pieces) - len(parts),
         "widest": max(share.pieces, key=lambda piece: piece.end - piece.start, default=None),
-        "blocks": _blocks(share),
+        "blocks": _path(share.pieces),
         "kind": profile and profile.kind,
         "outline": profile and _outline(profile),
     }
 
 
-def _blocks(share: Share) -> str:
-    """The pieces as an SVG path."""
-    spans = ((round(start * _WIDTH, 1), round(end * _WIDTH, 1)) for start, end in drawn(share.pieces))
+def _path(pieces: Iterable[Interval]) -> str:
+    """Some cake as an SVG path."""
+    spans = ((round(start * _WIDTH, 1), round(end * _WIDTH, 1)) for start, end in drawn(pieces))
     return "".join(f"M{start:g} 0H{end:g}V{_HEIGHT}H{start:g}z" for start, end in spans)
 
 

@@ -67,7 +67,11 @@ def _in_units(axis: "Axis | None", a: float, b: float) -> str:
     parts = axis.parts(a, b) if axis is not None and 0 <= a < b <= 1 else []
     ends = [(part.start, part.end) for part in parts[:1] + parts[1:][-1:]]
     joint = " and " if len(parts) == 2 else " through "
-    return joint.join(visible(words, 80) for words in stretches(axis, ends, 2))
+    rooms = [axis.room_of(*end) if axis else None for end in ends]
+    return joint.join(
+        (f"{visible(room, 24)}, " if room else "") + visible(words, 80)
+        for room, words in zip(rooms, stretches(axis, ends, 2), strict=False)
+    )
 
 
 def _agent(
