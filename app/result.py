@@ -78,6 +78,8 @@ class Result:
     #: After an audit, row i holds what each agent's pieces are worth to agent i.
     cross_values: tuple[tuple[float, ...], ...] | None = None
     simulated_seconds: float | None = None
+    #: It was made under schedule rules.
+    is_schedule: bool = False
     #: The rooms' names, if a table laid them end to end; or numbers from 1, if each is the whole cake.
     rooms: tuple[int | str, ...] = ()
     #: Under schedule rules, all that nobody holds: room by room, and from left to right.

@@ -39,6 +39,9 @@ def problems(draw, *, copies=2, empty=False):
         )
     if "last" in limits:
         problem = problem._replace(last=side(1, 3, nodes - 1))
+    if "last" in limits and draw(st.booleans()):
+        shared = {side: getattr(problem, side)[:, [0] * kinds].copy(order="C") for side in ("first", "last")}
+        problem = problem._replace(groups=problem.groups * 0, **shared)
     if "resume" in limits and not empty:
         problem = problem._replace(resume=side(0, 2, nodes - 1)[:, 0].copy())
     if "bars" in limits:

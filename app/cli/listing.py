@@ -13,7 +13,7 @@ from cakecut.formatting.numbers import counted, fixed
 from cakecut.formatting.text import visible
 from cakecut.reports.notices import unserved
 from cakecut.reports.stretches import count_stretches, day_and_hours, holding
-from cakecut.reports.timetable import Timetable, is_schedule
+from cakecut.reports.timetable import Timetable
 from cakecut.result import Result, Share
 
 #: With more agents than this, those who get nothing share one line, and a changeover has no row.
@@ -25,7 +25,7 @@ _MOST_ENTRIES = 200
 
 def listing(timetable: Timetable) -> Iterator[RenderableType]:
     result = timetable.result
-    if not is_schedule(result):
+    if not result.is_schedule:
         yield _by_agent(result, everyone=len(result.agents) <= _ROOMY)
         if len(result.agents) > _ROOMY and (names := [s.name for s in result.agents if not s.pieces]):
             yield Text(f"{len(names):,} agents get nothing: {', '.join(map(visible, names))}")

@@ -11,7 +11,7 @@ from cakecut.formatting.text import visible
 from cakecut.reports.folds import MOST_LANES, Fold, foldings, folds_caption, has_room, label
 from cakecut.reports.palette import colour, ink
 from cakecut.reports.rulers import Mark, ruler
-from cakecut.reports.timetable import Block, Status, Timetable, is_schedule
+from cakecut.reports.timetable import Block, Status, Timetable
 
 SIGNS: dict[Status, str] = {"changeover": "~", "idle": ".", "closed": "x", "unlisted": "-"}
 
@@ -27,7 +27,7 @@ def strip(timetable: Timetable, columns: int) -> Iterator[Text]:
     """Each piece shows its holder's name if that fits, or else its number."""
     titles = [visible(lane.title, _LONGEST_TITLE) for lane in timetable.lanes[:MOST_LANES]]
     margin = max(map(cell_len, titles)) + 1 if any(titles) else 0
-    width, scheduled = max(min(columns, _WIDEST) - 1 - margin, _NARROWEST), is_schedule(timetable.result)
+    width, scheduled = max(min(columns, _WIDEST) - 1 - margin, _NARROWEST), timetable.result.is_schedule
     folds = _folded(timetable, width, scheduled)
     is_crowded = False
     for fold in folds:

@@ -15,7 +15,7 @@ from cakecut.axes.phrases import phrase
 from cakecut.files import PathLike, atomic_write
 from cakecut.formatting.text import legible
 from cakecut.protocols.errors import InputError
-from cakecut.reports.timetable import Entry, Lane, Timetable, is_schedule
+from cakecut.reports.timetable import Entry, Lane, Timetable
 from cakecut.result import Result
 
 _NAMESPACE = uuid.uuid5(uuid.NAMESPACE_OID, "cakecut")
@@ -53,7 +53,7 @@ def write_calendar(result: Result, path: PathLike) -> None:
     calendar.add("prodid", "-//cakecut//schedule//EN")
     calendar.add("version", "2.0")
     now, timetable = datetime.now(UTC), Timetable.of(result)
-    if is_schedule(result):
+    if result.is_schedule:
         totals = (words for status, words in timetable.legend().items() if status != "unlisted")
         calendar["x-wr-caldesc"] = Verbatim("In all: " + ", ".join(totals))
     bookings = [

@@ -11,7 +11,7 @@ from cakecut.axes.phrases import WEEKDAYS, endpoints, phrase
 from cakecut.files import PathLike, atomic_write
 from cakecut.formatting.text import legible
 from cakecut.reports.notices import unserved
-from cakecut.reports.timetable import Entry, Timetable, is_schedule
+from cakecut.reports.timetable import Entry, Timetable
 from cakecut.result import Result, Share
 
 COLUMNS = ("agent", "start", "end", "label", "value", "cake_start", "cake_end")
@@ -29,7 +29,7 @@ def write_csv(result: Result, path: PathLike) -> None:
     A schedule's rows are by room and time, with those who get nothing last. A vacancy's row has no agent.
     """
     has_payments = any(share.payment is not None for share in result.agents)
-    columns = [*COLUMNS, *["payment"] * has_payments, *SCHEDULE_COLUMNS * is_schedule(result)]
+    columns = [*COLUMNS, *["payment"] * has_payments, *SCHEDULE_COLUMNS * result.is_schedule]
     text = io.StringIO()
     csv.writer(text).writerow(columns)
     table = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
@@ -58,7 +58,7 @@ def _rows(result: Result) -> list[_Row]:
         for place, share in enumerate(result.agents)
         if place not in valued
     ]
-    return [row for _, row in (rows if is_schedule(result) else sorted(rows, key=lambda pair: pair[0] or 0))]
+    return [row for _, row in (rows if result.is_schedule else sorted(rows, key=lambda pair: pair[0] or 0))]
 
 
 def _whose(share: Share) -> _Row:

@@ -9,7 +9,7 @@ from rich.cells import cell_len
 
 from cakecut.formatting.text import visible
 from cakecut.reports.axis_marks import gaps
-from cakecut.reports.timetable import PLACES, Block, Timetable, is_schedule
+from cakecut.reports.timetable import PLACES, Block, Timetable
 
 MOST_LANES = 40
 
@@ -42,7 +42,7 @@ class Fold:
 
 def needs_folds(timetable: Timetable) -> bool:
     """Whether a picture has more to show than one plain strip can."""
-    return is_schedule(timetable.result) or timetable.holders > _FEW_HOLDERS
+    return timetable.result.is_schedule or timetable.holders > _FEW_HOLDERS
 
 
 def foldings(timetable: Timetable, most_lines: int, letters: int) -> Iterator[list[Fold]]:

@@ -15,7 +15,6 @@ from cakecut.axes.axis import Axis
 from cakecut.axes.geometry import Part
 from cakecut.mechanism.division import Interval, merged, uncovered
 from cakecut.reports.alignment import Placement, lined_up
-from cakecut.reports.notices import stated_reasons
 from cakecut.reports.stretches import length_in_words, room_title
 from cakecut.result import Result
 
@@ -78,7 +77,7 @@ class Timetable:
         if axis is not None and axis.rooms and result.rooms:
             shared, placed = lined_up(axis)
             placements.update(zip(dict.fromkeys(axis.rooms), placed, strict=True))
-        lanes, scheduled = [], is_schedule(result)
+        lanes, scheduled = [], result.is_schedule
         for room, entries in (uses or {None: []}).items():
             entries.sort(key=lambda entry: entry.part)
             blocks = _blocks(entries, placements.get(room, _WHOLE))
@@ -102,11 +101,6 @@ class Timetable:
             for status, words in _WORDS.items()
             if status in drawn
         }
-
-
-def is_schedule(result: Result) -> bool:
-    """Whether the result has anything to show that only schedule rules give."""
-    return bool(result.vacancies or result.rooms or stated_reasons(result))
 
 
 def closed_cake(result: Result) -> tuple[Interval, ...]:

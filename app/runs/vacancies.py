@@ -26,7 +26,7 @@ def as_schedule(result: Result, goal: Goal, terms: Terms) -> Result:
         parts = [(room, 0.0, 1.0) for room in goal.rooms or [None]]
     for room, start, end in parts:
         vacancies += sorted(_vacancies([one for one in shares if one.room == room], room, start, end, terms))
-    return evolve(result, agents=shares, rooms=goal.rooms, vacancies=tuple(vacancies))
+    return evolve(result, agents=shares, is_schedule=True, rooms=goal.rooms, vacancies=tuple(vacancies))
 
 
 def _vacancies(

@@ -15,6 +15,8 @@ from cakecut.mechanism.engine.problem import DEAD, Problem
 STAY = -2
 #: An offset of one whole item.
 WHOLE = 1 << 52
+#: With no more ends than this left to a piece, its best one is looked for afresh at each node.
+_SHORT = 32
 #: The labels, the numbers of those that are due, the rows for the kinds, and room for moves.
 Pool = tuple[Ints, Ints, Ints, Ints]
 
@@ -79,6 +81,9 @@ def propose(
                     grown = worth + starting[node, owner] + opens[node, owner] + kinds[owner, PRICE]
                 else:
                     grown = worth + min(onward[node, owner], labels[AHEAD, label])
+                    if len(problem.last) and grown > floor and labels[LAST, label] - node <= _SHORT:
+                        # What the label hoped for may have been to end here, or beyond its last end.
+                        grown = worth + _best_ending(problem, after, node, labels[LAST, label], owner)
             if waits or resumed > node:
                 rested = closed + after[max(resumed, node + 1)]
         elif waits and not packs:
@@ -125,6 +130,17 @@ def propose(
     if count > width:
         count, least, skipped = width, select(moves, count, width), True
     return count, least, skipped
+
+
+@subroutine
+def _best_ending(problem: Problem, after: Ints, node: int, last: int, k: int) -> int:
+    """The most from here on for a piece in hand that ends after `node`, and at `last` or before."""
+    best, cells, resume = DEAD, problem.leftward, problem.resume
+    for end in range(node + 1, last + 1):
+        if len(cells) and cells[len(cells) - end, k] == DEAD:
+            break
+        best = max(best, problem.closes[end, k] + after[resume[end] if len(resume) else end])
+    return best
 
 
 @subroutine

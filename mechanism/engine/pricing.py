@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cakecut.mechanism.arrays import Ints, Nodes
+from cakecut.mechanism.arrays import Ints
 from cakecut.mechanism.engine.compiling import Kernel, subroutine
 from cakecut.mechanism.engine.problem import DEAD, END, HOPELESS, KIND, START, Problem
 
 # The rows of `Paths.by_kind`, for the node that a pass has reached.
-_STARTING, _FENCE, _ENTERED, _HEAD, _TAIL = range(5)
+_STARTING, _FENCE, _FRONT, _ENTERED, _PIVOT, _GROUP_END = range(6)
 
 
 class Paths(NamedTuple):
@@ -33,16 +33,16 @@ class Paths(NamedTuple):
     onward: Ints
     #: Room to work in.
     by_kind: Ints
-    queues: Nodes
+    stack: Ints
 
     @classmethod
     def blank(cls, problem: Problem, *, by_start: bool = False) -> "Paths":
         nodes, kinds = problem.opens.shape
-        kept = (problem.first.size or by_start) and not problem.additive
+        kept = ((problem.first.size and not problem.last.size) or by_start) and not problem.additive
         starting = np.empty((nodes - 1 if by_start else 0, kinds), np.int64)
         onward = np.empty((nodes if kept else 2, kinds), np.int64)
-        (after, leaders), by_kind = np.empty((2, nodes), np.int64), np.empty((5, kinds), np.int64)
-        return cls(after, leaders, starting, onward, by_kind, np.empty_like(problem.last))
+        (after, leaders), by_kind = np.empty((2, nodes), np.int64), np.empty((6, kinds), np.int64)
+        return cls(after, leaders, starting, onward, by_kind, np.empty(problem.last.shape, np.int64))
 
     @classmethod
     def of(cls, problem: Problem, prices: Ints, *, by_start: bool = False) -> "Paths":
@@ -53,7 +53,7 @@ class Paths(NamedTuple):
 
 def steps_a_cell(problem: Problem) -> int:
     """What a pass takes without machine code."""
-    return 12 if problem.last.size else 1
+    return 6 if problem.last.size else 1
 
 
 def relaxed_bound(problem: Problem, prices: Ints) -> int:
@@ -74,7 +74,11 @@ def price_pass(problem: Problem, prices: Ints, paths: Paths) -> None:
     gains, fence, (nodes, kinds) = paths.by_kind[_STARTING], paths.by_kind[_FENCE], opens.shape
     for k in range(kinds):
         gains[k], onward[(nodes - 1) % len(onward), k], fence[k] = DEAD, DEAD, nodes - 1
-        paths.by_kind[_ENTERED, k], paths.by_kind[_HEAD, k], paths.by_kind[_TAIL, k] = nodes, 0, 0
+    for count in range(kinds if len(problem.last) else 0):
+        k, by_kind = kinds - 1 - count, paths.by_kind
+        by_kind[_FRONT, k], by_kind[_ENTERED, k], by_kind[_PIVOT, k] = DEAD, nodes, nodes
+        is_joined = count > 0 and problem.groups[k] == problem.groups[k + 1]
+        by_kind[_GROUP_END, k] = by_kind[_GROUP_END, k + 1] if is_joined else k + 1
     best = after[nodes - 1] = 0
     if problem.additive:
         for done in range(nodes - 1):
@@ -107,12 +111,12 @@ def price_pass(problem: Problem, prices: Ints, paths: Paths) -> None:
         rest = after[problem.resume[j + 1]] if len(problem.resume) else best
         here, next_ = j % len(onward), (j + 1) % len(onward)
         # Kinds are taken from the last, so that the tables are read in one unbroken run.
-        for count in range(kinds):
+        for count in range(kinds if len(starting) or not len(problem.last) else 0):
             kind = np.uint64(kinds - 1 - count)
             onward[here, kind] = max(onward[next_, kind], closes[j + 1, kind] + rest)
         for k in range(kinds if len(cells) else 0):
-            if cells[done, k] == DEAD:
-                onward[here, k], fence[k] = DEAD, j
+            is_barred = cells[done, k] == DEAD
+            onward[here, k], fence[k] = DEAD if is_barred else onward[here, k], j if is_barred else fence[k]
         if len(problem.last):
             _slide(problem, paths, j)
         elif len(first):
@@ -122,7 +126,7 @@ def price_pass(problem: Problem, prices: Ints, paths: Paths) -> None:
         else:
             for k in range(kinds):
                 gains[k] = onward[here, k]
-        for k in range(kinds if len(first) and len(cells) else 0):
+        for k in range(kinds if len(first) and len(cells) and not len(problem.last) else 0):
             gains[k] = gains[k] if first[j, k] <= fence[k] else DEAD
         for k in range(kinds):
             gain = gains[k] = max(gains[k] - opens[j, k] - prices[k], DEAD)
@@ -148,25 +152,50 @@ def _leader(gains: Ints, best: int) -> int:
 
 @subroutine
 def _slide(problem: Problem, paths: Paths, node: int) -> None:
-    """Each kind's best end in a window with two sides, from a queue of the ends that may yet be best."""
-    after, by_kind, queues = paths.after, paths.by_kind, paths.queues
-    for k in range(queues.shape[1]):
-        end, head, tail = by_kind[_ENTERED, k], by_kind[_HEAD, k], by_kind[_TAIL, k]
-        while end > problem.first[node, k]:
-            end -= 1
-            worth = _ending(problem, after, end, k)
-            while tail > head and _ending(problem, after, int(queues[tail - 1, k]), k) <= worth:
-                tail -= 1
-            queues[tail, k], tail = end, tail + 1
-        while tail > head and queues[head, k] > min(problem.last[node, k], by_kind[_FENCE, k]):
-            head += 1
-        by_kind[_ENTERED, k], by_kind[_HEAD, k], by_kind[_TAIL, k] = end, head, tail
-        by_kind[_STARTING, k] = _ending(problem, after, int(queues[head, k]), k) if tail > head else DEAD
+    """Each kind's best end in a window with two sides, in constant time on average, however wide it is.
 
-
-@subroutine
-def _ending(problem: Problem, after: Ints, end: int, k: int) -> int:
-    return int(problem.closes[end, k] + after[problem.resume[end] if len(problem.resume) else end])
+    The window is split at a *pivot*. Ends before it enter a running maximum as the window moves left. The
+    stack holds the maxima from the pivot to each end after it, and is made anew once the window has passed
+    the pivot, so no end is on it twice. No branch depends on a value, and a group's kinds make vector code.
+    """
+    closes, cells, resume, after, stack = (
+        problem.closes,
+        problem.leftward,
+        problem.resume,
+        paths.after,
+        paths.stack,
+    )
+    by_kind, stop = paths.by_kind, np.uint64(0)
+    gains, fence, front = by_kind[_STARTING], by_kind[_FENCE], by_kind[_FRONT]
+    while stop < np.uint64(len(gains)):
+        group, stop = stop, np.uint64(by_kind[_GROUP_END, stop])
+        first, last, pivot = problem.first[node, group], problem.last[node, group], by_kind[_PIVOT, group]
+        for end in range(by_kind[_ENTERED, group] - 1, first - 1, -1):
+            rest, row = after[resume[end] if len(resume) else end], len(cells) - 1 - end
+            if row >= 0:
+                for k in range(group, stop):
+                    front[k] = max(DEAD if cells[row, k] == DEAD else front[k], closes[end, k] + rest)
+            else:
+                for k in range(group, stop):
+                    front[k] = max(front[k], closes[end, k] + rest)
+        if first <= last < pivot - 1:
+            pivot = first
+            for k in range(group, stop):
+                front[k] = DEAD
+            for end in range(first, last + 1):
+                rest = after[resume[end] if len(resume) else end]
+                for k in range(group, stop):
+                    front[k] = max(front[k], closes[end, k] + rest if end <= fence[k] else DEAD)
+                    stack[end - first, k] = front[k]
+            for k in range(group, stop):
+                front[k] = DEAD
+        by_kind[_ENTERED, group], by_kind[_PIVOT, group] = first, pivot
+        # No fence is as far as the number of nodes, so that stands for "never".
+        near, far = first if first <= last else len(after), pivot if pivot <= last else len(after)
+        top = max(last - pivot, 0)
+        for k in range(group, stop):
+            behind = stack[top, k] if far <= fence[k] else DEAD
+            gains[k] = max(front[k], behind) if near <= fence[k] else DEAD
 
 
 @subroutine

@@ -66,6 +66,8 @@ class Problem(NamedTuple):
     last: Nodes
     resume: Nodes
     idle: Mask
+    #: Neighbouring kinds with the same number here have the same windows, which a pass then takes together.
+    groups: Ints
     #: Where this problem was cut down from a whole one: each kind's and each node's number there, and the
     #: worth of what was left out.
     kinds: Ints
@@ -84,7 +86,7 @@ class Problem(NamedTuple):
         """With one copy of each kind, no limits and no idle cake. Known values open and close alike."""
         (nodes, kinds), opens = opens.shape, np.ascontiguousarray(opens)
         ones, idle = np.ones(kinds, np.int64), np.zeros(nodes - 1, np.bool_)
-        rest = ones, ones * 0, ANY_END, ANY_END, NO_GAPS, idle, np.arange(kinds), np.arange(nodes)
+        rest = ones, ones * 0, ANY_END, ANY_END, NO_GAPS, idle, *map(np.arange, (kinds, kinds, nodes))
         if closes is None:
             return cls(opens, opens, opens[:0:-1] - opens[-2::-1], *rest, additive=True)
         return cls(opens, np.ascontiguousarray(closes), NO_CELLS, *rest)
@@ -141,6 +143,7 @@ class Problem(NamedTuple):
             last=renumbered[part(self.last) + 1] - 1 if self.last.size else ANY_END,
             resume=renumbered[self.resume[nodes]] if self.resume.size else NO_GAPS,
             idle=np.logical_and.reduceat(np.append(self.idle, True), nodes)[:-1],
+            groups=self.groups[kinds],
             kinds=self.kinds[kinds],
             nodes=self.nodes[nodes],
             base=self.base + int(forgone.sum() - forgone[kinds].sum()),

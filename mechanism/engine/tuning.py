@@ -85,7 +85,8 @@ def _knee(problem: Problem, prices: Ints, step: float) -> float:
 
 
 def work_of_a_pass(problem: Problem) -> int:
-    windowed = problem.first.size and not problem.packs
+    is_grouped = problem.last.size and problem.groups[0] == problem.groups[-1]
+    windowed = problem.first.size and not (problem.packs or is_grouped)
     cell = 1 if problem.additive else _WINDOW_WORK if windowed else _LEVEL_WORK
     return len(problem.nodes) * (len(problem.kinds) * cell + _ITEM_WORK)
 

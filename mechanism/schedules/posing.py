@@ -1,8 +1,6 @@
 """A schedule as the engine's problem, with cuts at chosen nodes. `windows` says when that bounds the cake."""
 
 import math
-from collections.abc import Iterator
-from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -13,7 +11,7 @@ from cakecut.mechanism.engine.kinds import Kinds
 from cakecut.mechanism.engine.narrowing import Bounds
 from cakecut.mechanism.engine.problem import ANY_END, DEAD, VALUE_BITS, Found, Problem
 from cakecut.mechanism.explicit.grid import LEFT_OUT
-from cakecut.mechanism.schedules.windows import Spread, at_least, at_most
+from cakecut.mechanism.schedules.windows import Spread, Windows, at_least
 from cakecut.mechanism.schedules.wishes import Bookings, Wishes
 
 #: The best single piece is rounded to this many bits, or fewer if sums could overflow.
@@ -49,11 +47,13 @@ class Posed:
     ) -> Self:
         """A `best_case` has each agent's least level at each node, and the most in the node's cell."""
         feet, tops = best_case or 2 * (wishes.level(wishes.cake.everyone[:, None], nodes.points),)
-        agents, copies, must, kinds = _kinds(wishes, feet, tops)
-        first, last = np.empty((2, len(nodes.points), len(agents)), np.int32)
+        (agents, copies, must, kinds), windows = _kinds(wishes, feet, tops), Windows(wishes, nodes)
+        first, last, fenced = np.empty((3, len(nodes.points), len(agents)), np.int32)
         may_start, bests = np.empty(first.shape, np.bool_), np.empty(len(agents))
-        for kind, (agent, *limits) in enumerate(_windows(wishes, nodes, agents, feet, tops)):
-            first[:, kind], last[:, kind], may_start[:, kind] = firsts, lasts, starts = limits
+        for kind, agent in enumerate(agents.tolist()):
+            firsts, lasts, fences, starts = windows(agent, feet[agent], None if tops is feet else tops[agent])
+            first[:, kind], last[:, kind], fenced[:, kind], may_start[:, kind] = firsts, lasts, fences, starts
+            lasts = np.minimum(lasts, fences)
             bests[kind] = (tops[agent, lasts] - feet[agent]).max(
                 where=starts & (firsts <= lasts), initial=0.0
             )
@@ -75,9 +75,9 @@ class Posed:
         if must.any() or tops is not feet:
             # Elsewhere a start in a hole does no harm, and an empty piece is worth nothing.
             problem = problem._replace(opens=np.where(may_start, opens, -DEAD))
-        return cls(wishes, nodes, problem, scale, ceiling, agents, kinds)._finished(must)
+        return cls(wishes, nodes, problem, scale, ceiling, agents, kinds)._finished(must, fenced)
 
-    def _finished(self, must: Mask) -> Self:
+    def _finished(self, must: Mask, fenced: Nodes) -> Self:
         """With its changeovers, a way to treat its empty pieces, and the fastest form that it can take."""
         wishes, problem, line = self.wishes, self.problem, self.wishes.line
         here = np.arange(len(problem.nodes), dtype=np.int32)
@@ -87,7 +87,11 @@ class Posed:
         is_empty = problem.first == here[:, None]
         matters = is_empty & (problem.opens != -DEAD) & (must | (problem.closes > problem.opens))
         if matters.any() and (resume > here).all():
-            return evolve(self, problem=_shifted(problem, resume), shift=1)
+            return evolve(
+                self,
+                problem=_shifted(problem._replace(last=np.minimum(problem.last, fenced)), resume),
+                shift=1,
+            )
         empties = np.where(matters, problem.closes - problem.opens, DEAD) if matters.any() else None
         if (resume > here).any():
             problem = problem._replace(resume=np.minimum(resume, here[-1]))
@@ -95,11 +99,12 @@ class Posed:
             problem = problem._replace(first=problem.first + is_empty)
         elif problem.resume.size:
             problem = problem.without_empty_pieces()
-        if (wishes.longest < math.inf).any():
-            return evolve(self, problem=problem, empties=empties)
-        # Bars say the same as a last end, and a pass takes them faster.
-        barred, problem = problem.last[:-1] == here[:-1, None], problem._replace(last=ANY_END)
-        if problem.opens is problem.closes and not problem.resume.size and is_empty.all():
+        barred, is_limited = fenced[:-1] == here[:-1, None], bool((wishes.longest < math.inf).any())
+        differs = np.diff(problem.first).any(axis=0) | np.diff(problem.last).any(axis=0)
+        problem = problem._replace(
+            groups=np.append(0, differs.cumsum()), last=problem.last if is_limited else ANY_END
+        )
+        if problem.opens is problem.closes and not (is_limited or problem.resume.size) and is_empty.all():
             problem = Problem.of(problem.opens)._replace(copies=problem.copies, idle=problem.idle)
         return evolve(self, problem=problem.barring(barred) if barred.any() else problem, empties=empties)
 
@@ -150,6 +155,9 @@ def _kinds(wishes: Wishes, feet: Matrix, tops: Matrix) -> tuple[Ints, Ints, Mask
     """An agent of each kind, its copies, and whether they must be served. Several pieces are copies too."""
     if wishes.pieces == 1:
         kinds = kinds_of(wishes, wishes.cake.sums, *([] if tops is feet else [feet, tops]))
+        # Kinds with the same lengths stand together, as a pass is faster so.
+        order = np.lexsort((wishes.shortest[kinds.firsts], wishes.longest[kinds.firsts]))
+        kinds = Kinds(order.argsort()[kinds.of_agent], kinds.firsts[order], kinds.copies[order])
         return kinds.firsts, kinds.copies, wishes.must[kinds.firsts], kinds
     most, everyone = int(min(wishes.pieces, feet.shape[1])), wishes.cake.everyone
     counts = [1, most - 1] if wishes.everyone else [most]
@@ -158,28 +166,6 @@ def _kinds(wishes: Wishes, feet: Matrix, tops: Matrix) -> tuple[Ints, Ints, Mask
         np.repeat([wishes.everyone, False][: len(counts)], len(everyone)),
     )
     return agents, np.repeat(counts, len(everyone)), must, None
-
-
-def _windows(wishes: Wishes, nodes: Spread, agents: Ints, feet: Matrix, tops: Matrix) -> Iterator[Any]:
-    """Each agent, with the first and the last end from each node, and whether it may start there."""
-    near, here, points = wishes.line.near, np.arange(len(nodes.points)), nodes.points
-    # Of all the times that a node stands for, the latest has the furthest fence.
-    items = wishes.item_at(np.maximum(nodes.highs - 2 * near, points))
-    before = np.where(nodes.lows < points, wishes.item_at(nodes.lows), items)
-    soonest = cache(lambda shortest: np.maximum(at_least(nodes, nodes, shortest, near), here))
-    latest = cache(lambda longest: at_most(nodes, nodes, longest, near))
-    lows, highs = points.searchsorted(nodes.lows), points.searchsorted(nodes.highs)
-    for agent in agents.tolist():
-        first, foot, top = soonest(wishes.shortest[agent]), feet[agent], tops[agent]
-        if need := wishes.floors[agent]:
-            eased = tops is feet and not nodes.is_exact
-            opens, closes = (
-                2 * [Spread(foot[lows], foot, foot[highs])] if eased else map(Spread.exact, (foot, top))
-            )
-            first = np.maximum(first, at_least(opens, closes, need, wishes.slack[agent]))
-        fenced = points.searchsorted(wishes.fences(agent)[items] + near, "right") - 1
-        last = np.maximum(np.minimum(latest(wishes.longest[agent]), fenced), here)
-        yield agent, first, last, wishes.may_hold(agent, items) | wishes.may_hold(agent, before)
 
 
 def _scale(best: float, ceiling: float, highest: float, pieces: int) -> float:

@@ -77,9 +77,7 @@ class WelfareSearch:
 
     def on_nodes(self, nodes: Floats, work: float, searcher: Searcher) -> Iterator[None]:
         """Look for a better schedule that cuts at these nodes, or near them. It proves nothing."""
-        nodes = union(
-                nodes, *(snapped(cuts, nodes, self.wishes.line.near / 16) for cuts in self.best[1:])
-            )
+        nodes = union(nodes, *(snapped(cuts, nodes, self.wishes.line.near / 16) for cuts in self.best[1:]))
         posed, found = Posed.of(self.wishes, Spread.exact(nodes)), NOT_FOUND
         for now in searcher.standings(posed, self._order, work):
             found = now.best

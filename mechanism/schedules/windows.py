@@ -9,12 +9,14 @@ Where all cells are one unit long and so are the lengths, less than a cell is no
 window, which is why some optimum cuts only at multiples of the unit.
 """
 
+from functools import cache
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from cakecut.mechanism.arrays import Floats, Ints
+from cakecut.mechanism.arrays import Floats, Ints, Mask
 from cakecut.mechanism.cells import Cells
+from cakecut.mechanism.schedules.wishes import Wishes
 
 
 class Spread(NamedTuple):
@@ -63,3 +65,36 @@ def at_most(starts: Spread, ends: Spread, amount: float, near: float) -> Ints:
         return stop - 1
     sooner = ends.lows.searchsorted(starts.points + (amount - near))
     return np.maximum(np.maximum(stop, sooner), ends.points.searchsorted(starts.highs + (amount - near))) - 1
+
+
+class Windows:
+    """What each agent's pieces may be, on these nodes."""
+
+    def __init__(self, wishes: Wishes, nodes: Spread) -> None:
+        self._wishes, self._nodes, near = wishes, nodes, wishes.line.near
+        self._here = here = np.arange(len(nodes.points))
+        self._lows, self._highs = (
+            nodes.points.searchsorted(nodes.lows),
+            nodes.points.searchsorted(nodes.highs),
+        )
+        # Of all the times that a node stands for, the latest has the furthest fence.
+        self._items = wishes.item_at(np.maximum(nodes.highs - 2 * near, nodes.points))
+        self._items_before = np.where(nodes.lows < nodes.points, wishes.item_at(nodes.lows), self._items)
+        self._soonest = cache(lambda shortest: np.maximum(at_least(nodes, nodes, shortest, near), here))
+        self._latest = cache(lambda longest: np.maximum(at_most(nodes, nodes, longest, near), here))
+
+    def __call__(self, agent: int, feet: Floats, tops: Floats | None) -> tuple[Ints, Ints, Ints, Mask]:
+        """From each node: the first and last end by length and need, the fence, and whether it may start.
+
+        `feet` are the agent's levels at the nodes; or in a best case the least, with `tops` the most.
+        """
+        wishes, nodes = self._wishes, self._nodes
+        first = self._soonest(wishes.shortest[agent])
+        if need := wishes.floors[agent]:
+            opens = closes = Spread(feet[self._lows], feet, feet[self._highs])
+            if tops is not None or nodes.is_exact:
+                opens, closes = Spread.exact(feet), Spread.exact(feet if tops is None else tops)
+            first = np.maximum(first, at_least(opens, closes, need, wishes.slack[agent]))
+        fences = nodes.points.searchsorted(wishes.fences(agent)[self._items] + wishes.line.near, "right") - 1
+        may_start = wishes.may_hold(agent, self._items) | wishes.may_hold(agent, self._items_before)
+        return first, self._latest(wishes.longest[agent]), np.maximum(fences, self._here), may_start

@@ -22,7 +22,7 @@ from cakecut.reports.folds import foldings
 from cakecut.reports.notices import resolution_caveat, unserved
 from cakecut.reports.page.envy import Envy, Verdict
 from cakecut.reports.plot.plot import division_figure
-from cakecut.reports.timetable import Timetable, is_schedule
+from cakecut.reports.timetable import Timetable
 from cakecut.result import Result, Share
 from cakecut.tables.table import Table
 
@@ -176,7 +176,6 @@ def test_details_of_the_wrong_kind_are_passed_over(named, junk):
     result = evolve(named, details={"unserved": junk, "resolution": junk})
     assert unserved(result) == {"": ["Drums"]}
     assert resolution_caveat(result) is None
-    assert not is_schedule(evolve(result, rooms=(), vacancies=()))
 
 
 def test_room_names_stay_text(tmp_path, report):

@@ -11,7 +11,7 @@ from cakecut.reports.notices import unserved
 from cakecut.reports.palette import colour, ink
 from cakecut.reports.rulers import ruler
 from cakecut.reports.stretches import day_and_hours
-from cakecut.reports.timetable import Block, Lane, Timetable, is_schedule
+from cakecut.reports.timetable import Block, Lane, Timetable
 
 #: The letters that fit across the lanes on the narrowest screen that gets each drawing.
 _LETTERS = {"wide": 110, "narrow": 46}
@@ -22,7 +22,7 @@ _MOST_BLOCKS, _MOST_ENTRIES = 3000, 3000
 def timetable_section(timetable: Timetable) -> dict[str, Any] | None:
     if not needs_folds(timetable):
         return None
-    result, scheduled = timetable.result, is_schedule(timetable.result)
+    result, scheduled = timetable.result, timetable.result.is_schedule
     most = max(_MOST_ENTRIES // len(timetable.lanes), 3)
     return {
         "drawings": {width: _drawing(timetable, letters) for width, letters in _LETTERS.items()},

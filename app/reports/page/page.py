@@ -20,7 +20,7 @@ from cakecut.reports.page.envy import Envy
 from cakecut.reports.page.lanes import timetable_section
 from cakecut.reports.page.slider import slider_data
 from cakecut.reports.proof import Proof, method
-from cakecut.reports.timetable import Timetable, is_schedule
+from cakecut.reports.timetable import Timetable
 from cakecut.result import Result
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ def _render(evidence: Evidence, title: str) -> str:
         result=result,
         method=method(result),
         proof=Proof.of(result),
-        is_schedule=is_schedule(result),
+        is_schedule=result.is_schedule,
         caveat=resolution_caveat(result),
         timetable=timetable_section(Timetable.of(result)),
         division=sections.division(evidence, charted),

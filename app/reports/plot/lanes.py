@@ -10,7 +10,7 @@ from cakecut.reports.folds import MOST_LANES, Fold, label, legible_folds
 from cakecut.reports.palette import colour, ink
 from cakecut.reports.plot.sheet import CAKE_WIDTH, FAINT, INK, LINE, PAD, Sheet, box
 from cakecut.reports.rulers import Mark, ruler
-from cakecut.reports.timetable import Block, Status, Timetable, is_schedule
+from cakecut.reports.timetable import Block, Status, Timetable
 
 #: Each has a pattern of its own, so that it can be told without colour.
 PATTERNS: dict[Status, dict[str, Any]] = {
@@ -41,7 +41,7 @@ class Lanes:
     @property
     def height(self) -> float:
         each = (LINE * len(rows) + (_LANE + _SEAM) * len(fold.lanes) for fold, rows in self.folds)
-        return sum(each) + _BETWEEN_FOLDS * len(self.folds) + _LEGEND * is_schedule(self.timetable.result)
+        return sum(each) + _BETWEEN_FOLDS * len(self.folds) + _LEGEND * self.timetable.result.is_schedule
 
     def draw(self, sheet: Sheet, top: float) -> None:
         scale, letters = self.width / CAKE_WIDTH, int(self.width * _LETTERS_PER_INCH)
@@ -63,7 +63,7 @@ class Lanes:
             dashed = [[(x * scale, first), (x * scale, top)] for x in breaks if 1e-6 < x < 1 - 1e-6]
             sheet.rules(dashed, colors=INK, linewidths=0.9, linestyles="dashed", zorder=4)
             top += _BETWEEN_FOLDS
-        if is_schedule(self.timetable.result):
+        if self.timetable.result.is_schedule:
             self._draw_legend(sheet, top)
 
     def _draw_lane(self, sheet: Sheet, fold: Fold, blocks: list[Block], top: float) -> None:

@@ -24,7 +24,7 @@ from cakecut.reports.plot.sheet import CAKE_WIDTH, FAINT, INK, LINE, PAD, RULE, 
 from cakecut.reports.profiles import Profile, caption, drawn
 from cakecut.reports.proof import Proof, method
 from cakecut.reports.stretches import count_stretches, holding
-from cakecut.reports.timetable import Timetable, closed_cake, is_schedule
+from cakecut.reports.timetable import Timetable, closed_cake
 from cakecut.result import Result, Share
 
 if TYPE_CHECKING:
@@ -111,7 +111,7 @@ def division_figure(evidence: Evidence) -> Figure:
     notes = textwrap.wrap(_notes(timetable, rows), int(inner * 15))
     strip_top = _HEADING + (lanes.height + 0.1 if lanes else 0) + _SCALE
     # A schedule's lanes take the strip's place, which is left to the names of rooms that lie end to end.
-    strip_height = LINE if is_schedule(result) else _STRIP_HEIGHT
+    strip_height = LINE if result.is_schedule else _STRIP_HEIGHT
     rows_top = strip_top + strip_height + 0.12
     bottom = rows_top + pitch * len(rows)
     width, height = inner + 2 * _MARGIN, bottom + 0.65 + LINE * len(notes)
@@ -128,7 +128,7 @@ def division_figure(evidence: Evidence) -> Figure:
     if lanes is not None:
         lanes.draw(sheet, _HEADING)
     _draw_scale(sheet, marks, axis_marks.gaps(result.axis), strip_top - 0.05, bottom)
-    if is_schedule(result):
+    if result.is_schedule:
         _draw_venue(sheet, result, strip_top, bottom)
     else:
         _draw_strip(sheet, result, strip_top)
