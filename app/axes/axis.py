@@ -82,8 +82,10 @@ class Axis(Geometry):
         _require(data.get("version") in (1, VERSION), "its version is unknown; a newer cakecut may read it")
         rooms = data.get("rooms", [])
         _require(
-            isinstance(rooms, list) and all(isinstance(room, str) for room in rooms), "a room is not text"
+            isinstance(rooms, list) and all(isinstance(room, str) and room for room in rooms),
+            "a room has no name",
         )
+        _require(bool(rooms) == (data["version"] == VERSION), "its rooms do not match its version")
         axis = evolve(cls._without_rooms(data), rooms=tuple(rooms))
         _require(len(rooms) in (0, len(axis.starts)), "its lists differ in length")
         _require(not rooms or len(set(rooms)) == len(axis.walls) + 1, "a room's slots are apart")

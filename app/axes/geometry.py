@@ -54,7 +54,7 @@ class Geometry:
     offsets: tuple[int, ...] = ()
     #: The labels gave no year, so the one in `starts` only stands in for it.
     yearless: bool = False
-    #: Each slot's room, if there are several. A room's slots stand together.
+    #: Each slot's room, if the table names any. A room's slots stand together.
     rooms: tuple[str, ...] = ()
 
     @cached_property
@@ -83,6 +83,19 @@ class Geometry:
         return min(self.starts), max(self.ends)
 
     @cached_property
+    def longest_break(self) -> float:
+        """The longest stretch between the limits in which no room has a slot."""
+        longest, reached = 0.0, self.limits[0]
+        for start, end in sorted(zip(self.starts, self.ends, strict=True)):
+            longest, reached = max(longest, start - reached), max(reached, end)
+        return longest
+
+    @property
+    def changes_offset(self) -> bool:
+        """Whether the earliest slot and the latest give different offsets from UTC."""
+        return bool(self.offsets) and self._offsets_by_start[1][0] != self._offsets_by_start[1][-1]
+
+    @cached_property
     def _offsets_by_start(self) -> tuple[list[float], list[int]]:
         pairs = sorted(zip(self.starts, self.offsets, strict=True))
         return [start for start, _ in pairs], [offset for _, offset in pairs]
@@ -104,7 +117,7 @@ class Geometry:
             parts.append(Part(start, self.edges[slot], low, self.ends[slot - 1]))
             start, low = self.edges[slot], self.starts[slot]
         parts.append(Part(start, end, low, high))
-        if self.kind == "numbers":
+        if self.kind in ("names", "numbers"):
             return parts
         # A rounded answer can spill over a gap by an instant, so parts under a second are left out.
         return [part for part in parts if part.high - part.low >= 1] or parts

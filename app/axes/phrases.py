@@ -13,7 +13,8 @@ _MIDNIGHT = datetime.min.time()
 def phrase(axis: Geometry, part: Part) -> str:
     """An unbroken stretch: `21:40 to 23:15`."""
     first, last = endpoints(axis, part)
-    return first if first == last else f"{first} to {last}"
+    is_round_the_clock = axis.kind in ("clock", "moments") and part.high - part.low > DAY / 2
+    return first if first == last and not is_round_the_clock else f"{first} to {last}"
 
 
 def extent(axis: Geometry) -> str:
@@ -71,7 +72,7 @@ def is_one_day_or_night(axis: Geometry) -> bool:
     """Whether the axis is so short that a time of day, with no date, says which point is meant."""
     if axis.kind in ("days", "week") or axis.limits[1] - axis.limits[0] > DAY:
         return False
-    return all(axis.starts[slot] - axis.ends[slot - 1] < DAY / 4 for slot in axis.gaps)
+    return axis.longest_break < DAY / 4
 
 
 def clock_label(axis: Geometry, moment: datetime, *, exact: bool) -> str:
@@ -80,7 +81,7 @@ def clock_label(axis: Geometry, moment: datetime, *, exact: bool) -> str:
         return text
     # A time that the clocks show twice needs its zone to say which is meant.
     twice = moment.utcoffset() != moment.replace(fold=1 - moment.fold).utcoffset()
-    if twice or (axis.offsets and axis.offsets[0] != axis.offsets[-1]):
+    if twice or axis.changes_offset:
         return f"{text} {moment.tzname()}"
     return text
 

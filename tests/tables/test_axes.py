@@ -205,7 +205,11 @@ def test_a_zone_that_is_not_understood_is_pointed_out(sheets):
     assert "--timezone" in table.warnings[0]
 
 
-STORED = json.loads((ROOT / "tests" / "samples" / "axes-1.json").read_text())
+STORED = [
+    sample
+    for version in (1, 2)
+    for sample in json.loads((ROOT / "tests" / "samples" / f"axes-{version}.json").read_text())
+]
 
 
 @pytest.mark.parametrize("sample", STORED)
@@ -223,7 +227,7 @@ JUNK = st.sampled_from(
 @settings(max_examples=300)
 @given(
     st.sampled_from(STORED),
-    st.sampled_from(["version", "kind", "starts", "ends", "labels", "zone", "offsets"]),
+    st.sampled_from(["version", "kind", "starts", "ends", "labels", "zone", "offsets", "rooms"]),
     JUNK,
 )
 def test_a_damaged_axis_is_refused_or_still_works(sample, key, junk):
