@@ -4,6 +4,8 @@ import re
 import unicodedata
 from enum import IntEnum
 
+from cakecut.formatting.text import quoted
+
 
 class Kind(IntEnum):
     EMPTY = 0
@@ -13,6 +15,8 @@ class Kind(IntEnum):
     VOTE = 3
     #: Where a number failed to appear: NaN, #DIV/0!.
     FAULT = 4
+    #: Says that nobody may have the slot.
+    CLOSED = 5
 
 
 #: Stands for a workbook's formula whose result was never saved.
@@ -31,6 +35,11 @@ VOTES = {
     for spelling in spellings.split(",")
 }
 _BLANKS = {"", "-", "–", "—", "?", "no response", "no answer", "unknown"}
+_CLOSED = re.compile(
+    r"[(\[]?(closed|geschlossen|gesloten|ferm[ée]e?|cerrad[oa]|chius[oa]|fechad[oa])[)\].!]?"
+)
+#: How a DataFrame's missing cells are spelled. They are faults among values, and elsewhere merely empty.
+MISSING = ("nan", "None", "<NA>", "NaT")
 _FAULT = re.compile(r"[+-]?(nan|inf|infinity|∞)|n/?a|null|none|#[\w/]+[!?]|#n/a|#{3,}|err:\d+")
 _INVISIBLE = "\0\ufeff\u200b\u200e\u200f\u202a\u202c"
 _CURRENCY = "[$€£¥₹]"
@@ -77,6 +86,12 @@ def number_in(text: str, decimal: str) -> float | None:
     return number / (100 if match["suffix"] == "%" else 1) * (-1 if match["sign"] in ("-", "(") else 1)
 
 
+def either_decimal(text: str, point: float, comma: float) -> str:
+    """The error for a number that its decimal mark leaves in doubt."""
+    numbers = f"{spelled(point)} or {spelled(comma)}"
+    return f"{quoted(text)} could be {numbers}; give --decimal point or --decimal comma"
+
+
 def vote_in(text: str) -> str | None:
     """Which of the meanings in `VOTES` the text has."""
     return VOTES.get(folded(text).rstrip(".!"))
@@ -90,6 +105,8 @@ def kind_of(text: str) -> Kind:
         return Kind.NUMBER
     if vote_in(key):
         return Kind.VOTE
+    if _CLOSED.fullmatch(key):
+        return Kind.CLOSED
     return Kind.FAULT if _FAULT.fullmatch(key) else Kind.TEXT
 
 

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 
 from attrs import evolve
 
 from cakecut.axes.axis import Axis
 from cakecut.axes.phrases import extent
 from cakecut.formatting.numbers import counted
+from cakecut.formatting.text import listed, quoted
 from cakecut.tables import headings
 from cakecut.tables.number_axis import Measures, measures_in, scale_axis
 from cakecut.tables.options import Reading
@@ -23,32 +23,39 @@ _LOOSE_TIME = re.compile(r"(?<![\d.])([01]?\d|2[0-4])\.?([0-5][05])(?![\d.])")
 _TRAILING_OFFSET = re.compile(r"(.*\d{4}.*\d:\d\d) ?(-[012]\d:\d\d)")
 
 
-def axis_from(labels: Labels, reading: Reading, remarks: Remarks) -> tuple[Axis, list[int] | None]:
-    """The axis, and the order of the slots along it if that is not the table's."""
+def axis_from(labels: Labels, reading: Reading, remarks: Remarks) -> tuple[Axis, list[int]]:
+    """The axis, and the order of the table's slots along it."""
     found = None if reading.labels else _real_axis(labels, reading, remarks)
     if found is None:
-        names = (text or f"slot {number}" for number, text in enumerate(labels.texts, 1))
-        remarks.note(counted(len(labels.texts), "equal slot"))
-        return Axis.named(names), None
+        order = [at for slots in labels.by_room() for at in slots]
+        found = Axis.named(labels.texts[at] or f"slot {at + 1}" for at in order), order
     axis, order = found
+    if labels.rooms:
+        axis = evolve(axis, rooms=tuple(labels.rooms[at] for at in order))
+        names = [quoted(room) for room in dict.fromkeys(axis.rooms)]
+        remarks.note(f"{counted(len(names), 'room')} ({listed(names)})")
+    if axis.kind == "names":
+        remarks.note(counted(len(order), "equal slot"))
+        return axis, order
     if not axis.is_sound():
         raise remarks.error(
             f"the labels are too far apart or too close to make an axis; mend them, {OR_NAMES}"
         )
-    gaps = f", with {counted(len(axis.gaps), 'gap')}" if axis.gaps else ""
-    remarks.note(f"{counted(len(axis.starts), 'slot')} from {extent(axis)}{gaps}")
+    gaps = len(axis.gaps) - len(axis.walls)
+    with_gaps = f", with {counted(gaps, 'gap')}" if gaps else ""
+    remarks.note(f"{counted(len(order), 'slot')} from {extent(axis)}{with_gaps}")
     return axis, order
 
 
-def _real_axis(labels: Labels, reading: Reading, remarks: Remarks) -> tuple[Axis, list[int] | None] | None:
+def _real_axis(labels: Labels, reading: Reading, remarks: Remarks) -> tuple[Axis, list[int]] | None:
     texts = labels.texts
     measures = measures_in(texts, labels.decimal)
     if measures is not None:
         if respelled := _times_among_numbers(labels, measures, remarks):
             texts = respelled
-        elif all(before < after for before, after in pairwise(measures.starts)):
-            return scale_axis(labels, measures, reading, remarks), None
-    spans = _spans(labels, _with_offsets_marked(texts), remarks)
+        elif all(measures.starts[before] < measures.starts[after] for before, after in labels.neighbours()):
+            return scale_axis(labels, measures, reading, remarks)
+    spans = _spans(labels, _with_offsets_marked(labels, texts), remarks)
     if spans is None:
         return None
     try:
@@ -87,16 +94,17 @@ def _spans(labels: Labels, texts: Sequence[str], remarks: Remarks) -> list[Span]
     return spans
 
 
-def _with_offsets_marked(texts: Sequence[str]) -> Sequence[str]:
+def _with_offsets_marked(labels: Labels, texts: Sequence[str]) -> Sequence[str]:
     """In "2026-10-05 20:00-03:00" the end is a time if the next slot starts then, and an offset if shared."""
     matches = [match for text in texts if (match := _TRAILING_OFFSET.fullmatch(text))]
     if len(matches) < len(texts):
         return texts
-    if any(label[2][1:] == later[1][-5:] for label, later in pairwise(matches)) and len(
-        {match[2] for match in matches}
-    ) == len(matches):
+    pairs = [(matches[before], matches[after]) for before, after in labels.neighbours()]
+    if any(label[2][1:] == later[1][-5:] for label, later in pairs) and all(
+        len({matches[at][2] for at in slots}) == len(slots) for slots in labels.by_room()
+    ):
         return [f"{match[1]} to {match[2][1:]}" for match in matches]
-    shared = any(a[2] == b[2] and a[1] != b[1] and a[1][:10] == b[1][:10] for a, b in pairwise(matches))
+    shared = any(a[2] == b[2] and a[1] != b[1] and a[1][:10] == b[1][:10] for a, b in pairs)
     if shared and len({match[2] for match in matches}) <= 2:
         return [f"{match[1]} UTC{match[2]}" for match in matches]
     return texts
@@ -128,8 +136,9 @@ def _times_among_numbers(labels: Labels, measures: Measures, remarks: Remarks) -
     minutes = [60 * int(first[1]) + int(first[2]) for first in firsts if first]
     if len(minutes) < len(texts):
         return None
-    is_even_in_time = len({(after - before) % 1440 for before, after in pairwise(minutes)}) == 1
-    is_even_in_number = len({round(after - before, 6) for before, after in pairwise(starts)}) == 1
+    pairs = labels.neighbours()
+    is_even_in_time = len({(minutes[after] - minutes[before]) % 1440 for before, after in pairs}) == 1
+    is_even_in_number = len({round(starts[after] - starts[before], 6) for before, after in pairs}) == 1
     is_clocklike = all(re.match(r"\d\d?\.\d\d", text) for text in labels.texts) and min(starts) >= 6
     is_quarters = {minute % 60 for minute in minutes} in ({25, 50}, {0, 25}, {0, 50}, {0, 25, 50})
     is_long = is_about_time or max(map(len, labels.texts)) > 3

@@ -4,7 +4,8 @@ Each distinct text is stored and classified once, and numbers that need no inter
 all. So questions about rows and columns are array operations, however the cells arrived.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -39,6 +40,27 @@ class Grid:
     def text(self, row: int, column: int) -> str:
         code = self.codes[row, column]
         return spelled(self.numbers[row, column]) if code == READY else self.words[code]
+
+    def cell(self, row: int, column: int) -> str | float:
+        """The text, or the number if it needs no interpretation."""
+        code = self.codes[row, column]
+        return float(self.numbers[row, column]) if code == READY else self.words[code]
+
+    def rows_headed(self, is_heading: Callable[[str], object]) -> dict[int, str]:
+        """The rows that open with such a heading, each with its own. No heading begins with a digit."""
+        firsts = self.codes[np.arange(len(self.codes)), self._first_columns]
+        words = ((code, self.words[code]) for code in np.unique(firsts).tolist())
+        codes = [code for code, word in words if word[:1].isalpha() and is_heading(word)]
+        return {row: self.words[firsts[row]] for row in np.flatnonzero(np.isin(firsts, codes)).tolist()}
+
+    @cached_property
+    def has_closed(self) -> bool:
+        return bool(self.kinds.max(initial=0) == Kind.CLOSED)
+
+    @cached_property
+    def _first_columns(self) -> Indices:
+        columns: Indices = self.kinds.astype(bool).argmax(axis=1)
+        return columns
 
     def row(self, row: int, columns: Iterable[int]) -> list[str]:
         return [self.text(row, column) for column in columns]

@@ -1,6 +1,7 @@
 """What people call the rows and columns of a table. Each pattern is matched against a whole heading."""
 
 import re
+from typing import NamedTuple
 
 from cakecut.tables.cells import folded
 
@@ -33,6 +34,11 @@ SLOT = HeadingFamily(
     r"|(label|period|interval|item|strip|plot|segment|section|shift|session|month|minute|position|distance"
     r"|frequency|band|range|block|lot|room|termin|créneau)s?( .*)?"
 )
+#: Heads the slots' rooms. Some of these words are also surnames; those in `ONLY_ROOM` are not.
+ROOM = HeadingFamily(
+    r"(room|raum|saal|salle|sala|aula|zaal|lokaal|venue)s?([ -]?(name|number|nummer|no|nr|id|#))?|räume"
+)
+ONLY_ROOM = HeadingFamily(r"(room|raum|räume).*")
 #: Heads labels that measure something other than the time of day.
 SCALE = HeadingFamily(rf"{_UNIT}|(position|distance|frequency|band|range|strip|plot|segment|section)s?( .*)?")
 #: Heads the agents' names, and could hardly head anything else.
@@ -78,3 +84,30 @@ LIKELY_SLOT = HeadingFamily(
 )
 GIVEN_NAME = HeadingFamily(r"jan|mar|april|avril|abril|ma[iy]|jun[ei]?|juli|julio|august")
 LIKELY_AGENT = HeadingFamily(r"(agent|player|person|user|team|group|a) ?-?\d+")
+
+_RULE = re.compile(
+    r"(?:(?P<min_length>min(?:imum|\.)? ?(?:length|duration))"
+    r"|(?P<max_length>max(?:imum|\.)? ?(?:length|duration))"
+    r"|(?P<min_share>min(?:imum|\.)? ?share)|duration|dauer|durée|duración)"
+    r"(?: ?[(\[](?:in )?(?P<remark>.*)[)\]]"
+    r"|(?: in |,? |/)(?P<unit>%|[shd]|(?:sec|second|min|minute|hr|hour|day|slot)s?))?"
+)
+
+
+class RuleHeading(NamedTuple):
+    """What heads a rule that each agent has for itself."""
+
+    #: The fields of an agent that it sets.
+    keywords: tuple[str, ...]
+    #: As in "Duration (h)".
+    unit: str
+
+
+def rule_in(heading: str) -> RuleHeading | None:
+    match = _RULE.fullmatch(folded(heading[:100].replace("_", " ").replace("-", " ")).strip(" :*"))
+    if match is None:
+        return None
+    keywords = tuple(name for name in ("min_length", "max_length", "min_share") if match[name])
+    return RuleHeading(
+        keywords or ("min_length", "max_length"), (match["remark"] or match["unit"] or "").strip(" .")
+    )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,20 +11,28 @@ from cakecut.formatting.numbers import counted
 from cakecut.formatting.text import quoted
 from cakecut.tables import headings
 from cakecut.tables.choosing_axis import axis_from
-from cakecut.tables.grid import Grid
+from cakecut.tables.grid import Grid, Indices
+from cakecut.tables.layout.closed import empty_closed_slots
 from cakecut.tables.layout.header import find_frame
 from cakecut.tables.layout.non_slots import non_slot_lines
-from cakecut.tables.layout.roles import find_layout
+from cakecut.tables.layout.roles import Layout, find_layout, find_room_row
+from cakecut.tables.layout.rooms import require_rooms
 from cakecut.tables.layout.totals import lines_to_keep
-from cakecut.tables.layout.values import read_block, require_values
+from cakecut.tables.layout.values import are_votes, read_block, require_values
 from cakecut.tables.options import Reading
+from cakecut.tables.own_rules import RuleLine, read_own_rules
 from cakecut.tables.remarks import Remarks
 from cakecut.tables.slot_labels import Labels
 from cakecut.tables.table import Table
 
+_PLACES_SHOWN = 3
 
-def interpret(grid: Grid, reading: Reading, remarks: Remarks) -> Table:
-    frame = find_frame(grid, reading, remarks)
+
+def interpret(
+    grid: Grid, reading: Reading, remarks: Remarks, booleans: NDArray[np.bool_] | None = None
+) -> Table:
+    """The grid's table. `booleans` marks the cells whose numbers were True or False."""
+    frame = find_frame(grid, reading, remarks, find_room_row(grid, reading))
     layout = find_layout(grid, frame, reading, remarks)
     block = read_block(grid, layout, reading, remarks)
     in_rows = layout.agents_in_rows
@@ -38,8 +47,14 @@ def interpret(grid: Grid, reading: Reading, remarks: Remarks) -> Table:
     elif reading.labels is None:
         rows[non_slot_lines(layout.row_titles, block.kinds, rows, layout.row_place, remarks)] = False
     is_whole = rows.all() and columns.all()
-    require_values(grid, layout, block, None if is_whole else np.outer(rows, columns), remarks)
+    kept = None if is_whole else np.outer(rows, columns)
+    closed = empty_closed_slots(grid, layout, block, kept, remarks)[columns if in_rows else rows]
+    require_values(grid, layout, block, kept, remarks)
     values = block.values if is_whole else block.values[np.ix_(rows, columns)]
+    has_votes = are_votes(
+        block.kinds if kept is None else block.kinds[kept],
+        None if booleans is None else booleans[np.ix_(layout.rows[rows], layout.columns[columns])],
+    )
 
     down = _kept(layout.row_titles, rows, layout.row_place)
     across = _kept(layout.column_titles, columns, layout.column_place)
@@ -53,8 +68,36 @@ def interpret(grid: Grid, reading: Reading, remarks: Remarks) -> Table:
         " ".join(filter(None, grid.row(row, range(min(grid.codes.shape[1], 10))))) for row in frame.titles
     ]
     decimal = "point" if layout.typed_labels else block.decimal
-    labels = Labels(texts, label_place, layout.corner, tuple(titles), decimal)
-    return assemble(names, values if in_rows else values.T, labels, reading, remarks)
+    rooms = list(compress(layout.rooms, columns if in_rows else rows))
+    labels = Labels(texts, label_place, layout.corner, tuple(titles), decimal, rooms)
+    agents = layout.rows[rows] if in_rows else layout.columns[columns]
+    rules = [_rule_line(grid, layout, line, agents, name_place, block.decimal) for line in layout.rules]
+    values = values if in_rows else values.T
+    return assemble(names, values, labels, reading, remarks, has_votes=has_votes, closed=closed, rules=rules)
+
+
+def _rule_line(
+    grid: Grid,
+    layout: Layout,
+    line: int,
+    agents: Indices,
+    agent_place: Callable[[int], str],
+    decimal: str | None,
+) -> RuleLine:
+    """The cells that the `agents`, which are the grid's rows or columns, have in one line of rules."""
+    heading, in_rows = layout.rules[line], layout.agents_in_rows
+    cells = [grid.cell(agent, line) if in_rows else grid.cell(line, agent) for agent in agents]
+    if decimal is None and grid.delimiter == "," and not any("," in str(cell) for cell in cells):
+        decimal = "point"
+
+    def place(at: int) -> str:
+        return (
+            f"{agent_place(at)}, column {quoted(heading)}"
+            if in_rows
+            else f"row {line + 1}, {agent_place(at)}"
+        )
+
+    return RuleLine(heading, cells, place, decimal)
 
 
 def _kept(
@@ -75,15 +118,39 @@ def require_names(names: Sequence[str], place: Callable[[int], str], remarks: Re
 
 
 def assemble(
-    names: Sequence[str], values: NDArray[np.float64], labels: Labels, reading: Reading, remarks: Remarks
+    names: Sequence[str],
+    values: NDArray[np.float64],
+    labels: Labels,
+    reading: Reading,
+    remarks: Remarks,
+    *,
+    has_votes: bool,
+    closed: NDArray[np.bool_],
+    rules: Sequence[RuleLine],
 ) -> Table:
     """The table of these checked values, agents by slots, with the slots in their axis's order."""
+    require_rooms(labels, remarks)
     axis, order = axis_from(labels, reading, remarks)
+    if places := [labels.place(at) for at in np.flatnonzero(closed).tolist()[:_PLACES_SHOWN]]:
+        count = int(closed.sum())
+        remarks.note(
+            f"{counted(count, 'closed slot')} ({', '.join(places)}{', ...' * (count > len(places))})"
+        )
+    own_rules = read_own_rules(names, rules, axis, remarks)
     # Adding 0 copies, and turns -0.0 into 0.0.
-    ordered = np.add(values if order is None else values[:, order], 0.0, order="C")
+    ordered = np.add(values if order == sorted(order) else values[:, order], 0.0, order="C")
     with np.errstate(over="ignore"):
         for agent in np.flatnonzero(np.isinf(ordered.sum(axis=1))).tolist():
             raise remarks.error(
                 f"the values of {quoted(names[agent])} are too large to add up; scale them down"
             )
-    return Table(tuple(names), ordered, axis, tuple(remarks.notes), tuple(remarks.warnings))
+    return Table(
+        tuple(names),
+        ordered,
+        axis,
+        tuple(remarks.notes),
+        tuple(remarks.warnings),
+        has_votes=has_votes,
+        closed=tuple(np.flatnonzero(closed[order]).tolist()),
+        own_rules=own_rules,
+    )

@@ -1,8 +1,9 @@
 """From a dict, an array or a DataFrame to a table."""
 
-import datetime
-from collections.abc import Iterable, Mapping, Sized
-from typing import Any
+from collections.abc import Collection, Iterable, Mapping, Sequence, Sized
+from functools import partial
+from itertools import chain, compress
+from typing import Any, NamedTuple
 
 import numpy as np
 from attrs import evolve
@@ -12,17 +13,23 @@ from cakecut.axes.geometry import DAY
 from cakecut.formatting.numbers import counted
 from cakecut.formatting.text import quoted
 from cakecut.tables import headings, limits
-from cakecut.tables.cells import Kind, folded, kind_of, spelled, tidied
-from cakecut.tables.grid import GridBuilder
+from cakecut.tables.cells import Kind, folded, kind_of
+from cakecut.tables.formats.data_frame import laid_out
+from cakecut.tables.formats.objects import as_cell, as_numbers, as_text, count_booleans
 from cakecut.tables.interpret import assemble, interpret, require_names
+from cakecut.tables.layout.closed import closed_slots
+from cakecut.tables.layout.rooms import names_rooms, rooms_in
 from cakecut.tables.layout.values import complaint
 from cakecut.tables.number_axis import measures_in
 from cakecut.tables.options import AUTOMATIC, Reading
+from cakecut.tables.own_rules import RuleLine
 from cakecut.tables.remarks import Remarks
 from cakecut.tables.slot_labels import Labels
 from cakecut.tables.table import Table
 from cakecut.tables.time.stamps import span_in
-from cakecut.tables.time.typed_times import written
+
+#: The worth of a slot that an agent does not mention. It is told from a written 0 by its identity.
+_UNMENTIONED = np.float64(0)
 
 
 def table_from(data: Any, reading: Reading = AUTOMATIC) -> Table:
@@ -34,7 +41,11 @@ def table_from(data: Any, reading: Reading = AUTOMATIC) -> Table:
     if isinstance(data, Table):
         return data
     if hasattr(data, "columns") and hasattr(data, "to_numpy"):
-        return _from_frame(data, reading)
+        remarks = Remarks("the DataFrame")
+        grid, booleans, zone = laid_out(data, remarks)
+        return interpret(
+            grid, evolve(reading, header_row=1, timezone=reading.timezone or zone), remarks, booleans
+        )
     if isinstance(data, Mapping):
         return _from_mapping(data, reading, Remarks("the dict"))
     remarks = Remarks("the array")
@@ -53,32 +64,73 @@ def table_from(data: Any, reading: Reading = AUTOMATIC) -> Table:
             "this is a list of records; make a DataFrame of it, or a dict with an entry for each agent"
         )
     if reading.agents_in == "columns":
-        rows = list(_matrix({f"row {number}": row for number, row in enumerate(rows, 1)}, None, remarks).T)
+        _matrix({f"row {number}": row for number, row in enumerate(rows, 1)}, None, remarks)
+        rows = list(data.T if isinstance(data, np.ndarray) else zip(*rows, strict=True))
     return _from_mapping({f"agent {number}": row for number, row in enumerate(rows, 1)}, reading, remarks)
 
 
 def _from_mapping(data: Mapping[Any, Any], reading: Reading, remarks: Remarks) -> Table:
-    names = [_title(name) for name in data]
+    names = [as_text(name) for name in data]
     require_names(names, lambda at: f"entry {at + 1}", remarks)
     rows = dict(zip(names, data.values(), strict=True))
     texts = None
+    room_heading, room_cells = _take_rooms(rows, reading, remarks)
     if rows and all(hasattr(row, "keys") for row in rows.values()):
-        # A slot that an agent does not mention is worth nothing to it.
-        keys = _in_order([list(row.keys()) for row in rows.values()], remarks)
+        mentions = [list(row.keys()) for row in rows.values()]
+        rule_keys = dict.fromkeys(
+            key for key in dict.fromkeys(chain(*mentions)) if headings.rule_in(as_text(key))
+        )
+        keys = [
+            *_in_order([[key for key in own if key not in rule_keys] for own in mentions], remarks),
+            *rule_keys,
+        ]
         limits.require_shape(remarks.source, len(rows), len(keys))
-        rows = {name: [row.get(key, 0) for key in keys] for name, row in rows.items()}
-        texts = [_title(key) for key in keys]
-    elif len(names) > 1 and _is_labels(names[0], rows[names[0]]):
-        heading = names.pop(0)
-        texts = [_title(label) for label in rows[heading]]
-        # Zeros hold the labels' place, so that their number is checked like any agent's values.
-        rows[heading] = np.zeros(len(texts))
-    values = _matrix(rows, texts, remarks)[-len(names) :]
+        rows = {name: [row.get(key, _UNMENTIONED) for key in keys] for name, row in rows.items()}
+        texts = [as_text(key) for key in keys]
+        room_cells = [room_cells.get(key, "") for key in keys] if room_heading else ()
+    elif len(rows) > 1 and _is_labels(heading := next(iter(rows)), rows[heading]):
+        texts = [as_text(label) for label in rows.pop(heading)]
+        for name, row in (rows | {room_heading: room_cells} if room_heading else rows).items():
+            _require_row(name, row, (heading, len(texts)), remarks)
+    rooms, rules = rooms_in([as_text(cell) for cell in room_cells]), list[RuleLine]()
+    is_slot = [not headings.rule_in(text) for text in texts or ()]
+    if texts and any(is_slot) and not all(is_slot):
+        for text, slot, *cells in zip(texts, is_slot, *rows.values(), strict=True):
+            if not slot:
+                cells = ["" if cell is _UNMENTIONED else as_cell(cell) for cell in cells]
+                rules.append(RuleLine(text, cells, partial(_entry_place, list(rows), text), "point"))
+        rows = {name: list(compress(row, is_slot)) for name, row in rows.items()}
+        texts, rooms = list(compress(texts, is_slot)), list(compress(rooms, is_slot))
+    values, closed, has_votes = _matrix(rows, texts, remarks)
+    names = list(rows)
     remarks.note(counted(len(names), "agent"))
     texts = texts or [f"slot {number}" for number in range(1, values.shape[1] + 1)]
-    return assemble(
-        names, values, Labels(texts, lambda at: f"slot {at + 1}", decimal="point"), reading, remarks
-    )
+    labels = Labels(texts, lambda at: f"slot {at + 1}", decimal="point", rooms=rooms)
+    return assemble(names, values, labels, reading, remarks, has_votes=has_votes, closed=closed, rules=rules)
+
+
+def _entry_place(names: Sequence[str], key: str, agent: int) -> str:
+    return f"{quoted(names[agent])}, {quoted(key)}"
+
+
+def _take_rooms(rows: dict[str, Any], reading: Reading, remarks: Remarks) -> tuple[str, Any]:
+    """Remove the entry that names the slots' rooms, if others label them, and give its heading and cells."""
+    heading = next((name for name in rows if name in headings.ROOM), None)
+    if heading is None or len(rows) < 2 or not isinstance(rows[heading], Collection):
+        return "", ()
+    first, row = next((name, row) for name, row in rows.items() if name != heading)
+    is_keyed = hasattr(row, "keys") and hasattr(rows[heading], "keys")
+    if not is_keyed and (len(rows) < 3 or not _is_labels(first, row)):
+        return "", ()
+    cells = [cell for _, cell in rows[heading].items()] if is_keyed else rows[heading]
+    labels = row.keys() if is_keyed else row
+    if not names_rooms(heading, [*map(as_text, cells)], [*map(as_text, labels)]):
+        return "", ()
+    cells = rows.pop(heading)
+    if folded(heading) in map(folded, reading.ignore):
+        remarks.note(f"{quoted(heading)} ignored")
+        return "", ()
+    return heading, cells
 
 
 def _is_labels(name: str, row: Any) -> bool:
@@ -89,7 +141,9 @@ def _is_labels(name: str, row: Any) -> bool:
         or not getattr(row, "ndim", 1)
     ):
         return False
-    return folded(name) == "slot" or all(kind_of(_title(cell)) == Kind.TEXT for cell in row[:30])
+    return folded(name) == "slot" or all(
+        kind_of(as_text(cell)) in (Kind.TEXT, Kind.CLOSED) for cell in row[:30]
+    )
 
 
 def _in_order(lists: list[list[Any]], remarks: Remarks) -> list[Any]:
@@ -97,7 +151,7 @@ def _in_order(lists: list[list[Any]], remarks: Remarks) -> list[Any]:
     keys = list(dict.fromkeys(key for labels in lists for key in labels))
     if len(fullest := max(lists, key=len)) == len(keys):
         return fullest
-    texts = [_title(key) for key in keys]
+    texts = [as_text(key) for key in keys]
     measures = measures_in(texts, "point")
     starts = [span[0] for span in map(span_in, texts) if span]
     if measures is None and len(starts) < len(keys):
@@ -122,100 +176,55 @@ def _in_order(lists: list[list[Any]], remarks: Remarks) -> list[Any]:
     return [keys[at] for at in order]
 
 
-def _matrix(rows: Mapping[str, Any], labels: list[str] | None, remarks: Remarks) -> NDArray[np.float64]:
+class _Matrix(NamedTuple):
+    values: NDArray[np.float64]
+    #: For each slot.
+    closed: NDArray[np.bool_]
+    has_votes: bool
+
+
+def _matrix(rows: Mapping[str, Any], labels: list[str] | None, remarks: Remarks) -> _Matrix:
     if not rows:
         raise remarks.error("there are no agents; give at least one, with a value for each slot")
-    checked: list[NDArray[np.float64]] = []
+    names = list(rows)
     for name, row in rows.items():
-        if (
-            not isinstance(row, Sized)
-            or isinstance(row, str | bytes | set | Mapping)
-            or not getattr(row, "ndim", 1)
-        ):
-            raise remarks.error("give a sequence of values, one for each slot", quoted(name))
+        _require_row(name, row, None if name == names[0] else (names[0], len(rows[names[0]])), remarks)
         limits.require_shape(remarks.source, len(rows), len(row))
-        if not len(row):
-            raise remarks.error("there are no values; give one for each slot", quoted(name))
-        if checked and len(row) != len(checked[0]):
-            others = f"{quoted(next(iter(rows)))} has {len(checked[0])}"
-            raise remarks.error(
-                f"it has {counted(len(row), 'value')}, but {others}; give one for each slot", quoted(name)
-            )
-        checked.append(_numbers(row))
-        for at in np.flatnonzero(~((checked[-1] >= 0) & (checked[-1] < np.inf))):
-            cell = np.asarray(row, dtype=object)[at] if isinstance(row, np.ndarray) else list(rows[name])[at]
-            slot = quoted(labels[at]) if labels else at + 1
-            raise remarks.error(complaint(_title(cell), checked[-1][at]), f"{quoted(name)}, slot {slot}")
-    return np.array(checked)
+
+    def place(agent: int, slot: int) -> str:
+        return f"{quoted(names[agent])}, slot {quoted(labels[slot]) if labels else slot + 1}"
+
+    values = np.array([as_numbers(row) for row in rows.values()])
+    closed = np.zeros(values.shape[1], dtype=bool)
+    if not ((values >= 0) & (values < np.inf)).all():
+        cells = [
+            list(np.asarray(row, dtype=object) if isinstance(row, np.ndarray) else row)
+            for row in rows.values()
+        ]
+        texts = [["" if cell is _UNMENTIONED else as_text(cell) for cell in row] for row in cells]
+        closed = closed_slots(texts, place, remarks)
+        values[:, closed] = 0
+        for agent, slot in np.argwhere(~((values >= 0) & (values < np.inf)))[:1]:
+            raise remarks.error(complaint(texts[agent][slot], values[agent, slot]), place(agent, slot))
+    booleans = sum(map(count_booleans, rows.values()))
+    unmentioned = sum(
+        sum(cell is _UNMENTIONED for cell in row)
+        for row in rows.values()
+        if booleans and isinstance(row, list)
+    )
+    return _Matrix(values, closed, booleans > 0 and 2 * booleans > values[:, ~closed].size - unmentioned)
 
 
-def _numbers(row: Any) -> NDArray[np.float64]:
-    """The row as floats, with NaN for anything that is not a real number."""
-    if isinstance(row, np.ndarray) and row.ndim == 1 and row.dtype.kind in "biuf":
-        return row.astype(float)
-    return np.array([_number(cell) for cell in row])
-
-
-def _number(cell: Any) -> float:
-    if isinstance(cell, Sized | complex | np.datetime64 | np.timedelta64):
-        return np.nan
-    try:
-        return float(cell)
-    except OverflowError:
-        return np.inf
-    except (TypeError, ValueError):
-        return np.nan
-
-
-def _from_frame(frame: Any, reading: Reading) -> Table:
-    """Lay the frame out as the sheet that it would be saved as."""
-    remarks = Remarks("the DataFrame")
-    height, width = frame.shape
-    limits.require_shape(remarks.source, height, width)
-    if not height or not width:
-        raise remarks.error("it is empty; give it a column for each agent and a row for each slot")
-    titles, cells = [_title(title) for title in frame.columns], frame.to_numpy()
-    index = getattr(frame, "index", range(height))
-    corner, labels = _title(getattr(index, "name", None) or ""), [_title(label) for label in index]
-    builder = GridBuilder(remarks.source)
-    if not corner and all(map(str.isdecimal, labels)) and _holds_labels(titles[0], cells[:, 0]):
-        builder.add_texts(titles)
-        for row in cells:
-            builder.add_cells([_cell(cell) for cell in row])
-    else:
-        builder.add_texts([corner or "slot", *titles])
-        if cells.dtype.kind in "biuf" and not np.isnan(numbers := cells.astype(float)).any():
-            builder.add_block(labels, numbers)
-        else:
-            for label, row in zip(labels, cells, strict=True):
-                builder.add_cells([label, *map(_cell, row)])
-    zone = getattr(getattr(index, "tz", None), "key", None)
-    settled = evolve(reading, header_row=1, timezone=reading.timezone or zone)
-    return interpret(builder.build(), settled, remarks)
-
-
-def _holds_labels(heading: str, column: NDArray[Any]) -> bool:
-    """Whether a frame's first column labels its rows, in place of an index that only numbers them."""
-    if any(isinstance(cell, str) and kind_of(cell) == Kind.TEXT for cell in map(_cell, column[:30])):
-        return True
-    return heading in headings.SLOT and bool((np.diff(_numbers(column)) > 0).all())
-
-
-def _cell(cell: Any) -> str | float:
-    if isinstance(cell, str):
-        return cell
-    number = _number(cell)
-    return _title(cell) if np.isnan(number) else number
-
-
-def _title(value: Any) -> str:
-    """A name or a label, as it would be written in a sheet."""
-    if isinstance(value, np.datetime64):
-        value = value.astype("datetime64[us]").item()
-    if isinstance(value, datetime.date | datetime.time | datetime.timedelta) and value == value:
-        return written(value)
-    if isinstance(value, tuple):
-        return " ".join(map(_title, value))
-    if hasattr(value, "left") and hasattr(value, "right"):
-        return f"{_title(value.left)} to {_title(value.right)}"
-    return spelled(value) if isinstance(value, float) else tidied(str(value))
+def _require_row(name: str, row: Any, other: tuple[str, int] | None, remarks: Remarks) -> None:
+    """Refuse an entry that is not a sequence as long as the `other`, which is given by name and length."""
+    if (
+        not isinstance(row, Sized)
+        or isinstance(row, str | bytes | set | Mapping)
+        or not getattr(row, "ndim", 1)
+    ):
+        raise remarks.error("give a sequence of values, one for each slot", quoted(name))
+    if not len(row):
+        raise remarks.error("there are no values; give one for each slot", quoted(name))
+    if other and len(row) != other[1]:
+        problem = f"it has {counted(len(row), 'value')}, but {quoted(other[0])} has {other[1]}"
+        raise remarks.error(f"{problem}; give one for each slot", quoted(name))

@@ -12,7 +12,13 @@ from cakecut.tables import headings
 from cakecut.tables.cells import number_in, spelled
 from cakecut.tables.options import Reading
 from cakecut.tables.remarks import Remarks
-from cakecut.tables.slot_labels import Labels, closed_up, ends_from_starts, require_apart
+from cakecut.tables.slot_labels import (
+    Labels,
+    closed_up,
+    ends_from_starts,
+    require_apart,
+    warn_of_unlike_rooms,
+)
 from cakecut.tables.time.stamps import is_stamp
 
 _NUMBER = r"[-+−]?(?:\d{1,3}(?:[ '’]\d{3})+|[.,]?\d)[\d.,]*(?:[eE][-+]?\d+)?"
@@ -56,8 +62,30 @@ def measures_in(texts: Sequence[str], decimal: str | None) -> Measures | None:
     return None
 
 
-def scale_axis(labels: Labels, measures: Measures, reading: Reading, remarks: Remarks) -> Axis:
-    """The axis of measures whose starts rise."""
+def scale_axis(
+    labels: Labels, measures: Measures, reading: Reading, remarks: Remarks
+) -> tuple[Axis, list[int]]:
+    """The axis of measures whose starts rise in each room, and the order of the slots along it."""
+    steps = (measures.starts[after] - measures.starts[before] for before, after in labels.neighbours())
+    lone_length = min(steps, default=1)
+    starts, ends, order = list[float](), list[float](), list[int]()
+    for slots in labels.by_room():
+        own = Measures(
+            [measures.starts[at] for at in slots], measures.ends and [measures.ends[at] for at in slots], ""
+        )
+        own_starts, own_ends = _extents(labels.reordered(slots), own, lone_length, reading, remarks)
+        starts += own_starts
+        ends += own_ends
+        order += slots
+    if measures.ends is None:
+        warn_of_unlike_rooms(labels.reordered(order), starts, ends, remarks)
+    return Axis("numbers", tuple(starts), tuple(ends), unit=measures.unit or _unit_in(labels.heading)), order
+
+
+def _extents(
+    labels: Labels, measures: Measures, lone_length: float, reading: Reading, remarks: Remarks
+) -> tuple[list[float], list[float]]:
+    """The starts and ends of one room's slots."""
     starts = measures.starts
     if measures.ends is not None:
         is_whole = all(number.is_integer() for number in (*starts, *measures.ends))
@@ -69,12 +97,12 @@ def scale_axis(labels: Labels, measures: Measures, reading: Reading, remarks: Re
             )
         ends = [float(spelled(start + length[0])) for start in starts]
     elif len(starts) == 1:
-        ends = [starts[0] + 1]
+        ends = [starts[0] + lone_length]
     else:
         starts = _evened(starts)
         ends = ends_from_starts(labels, starts, remarks)
     require_apart(labels, starts, ends, remarks)
-    return Axis("numbers", tuple(starts), tuple(ends), unit=measures.unit or _unit_in(labels.heading))
+    return starts, ends
 
 
 def _evened(starts: list[float]) -> list[float]:

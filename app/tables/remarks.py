@@ -17,7 +17,8 @@ class Remarks:
         self.notes.append(text)
 
     def warn(self, text: str, place: str = "") -> None:
-        self.warnings.append(self._placed(text, place))
+        if (warning := self._placed(text, place)) not in self.warnings:
+            self.warnings.append(warning)
 
     def error(self, text: str, place: str = "") -> InputError:
         return InputError(self._placed(text, place))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from cakecut.formatting.text import quoted
 from cakecut.protocols.errors import InputError
@@ -23,6 +23,8 @@ class Labels:
     #: The rows above the header.
     titles: tuple[str, ...] = ()
     decimal: str | None = None
+    #: Each slot's room, if the table names any.
+    rooms: Sequence[str] = ()
 
     def error(self, at: int, problem: str, remarks: Remarks) -> InputError:
         return remarks.error(f"{quoted(self.texts[at])} {problem}", self.place(at))
@@ -31,8 +33,22 @@ class Labels:
         remarks.warn(f"{quoted(self.texts[at])} {problem}", self.place(at))
 
     def reordered(self, order: Sequence[int]) -> "Labels":
-        texts = [self.texts[at] for at in order]
-        return Labels(texts, lambda at: self.place(order[at]), self.heading, self.titles, self.decimal)
+        """These of the labels, in this order."""
+        texts, rooms = [self.texts[at] for at in order], [self.rooms[at] for at in order if self.rooms]
+        return evolve(self, texts=texts, place=lambda at: self.place(order[at]), rooms=rooms)
+
+    def by_room(self) -> list[list[int]]:
+        """The slots of each room, in order of first appearance. With no rooms, all are in one."""
+        if not self.rooms:
+            return [list(range(len(self.texts)))]
+        slots: dict[str, list[int]] = {}
+        for at, room in enumerate(self.rooms):
+            slots.setdefault(room, []).append(at)
+        return list(slots.values())
+
+    def neighbours(self) -> list[tuple[int, int]]:
+        """Each slot with the next in its room."""
+        return [pair for slots in self.by_room() for pair in pairwise(slots)]
 
 
 def ends_from_starts(
@@ -52,6 +68,22 @@ def ends_from_starts(
         length = steps.get(at, length)
         ends.append(starts[at + 1] if at in steps else start + length)
     return ends
+
+
+def warn_of_unlike_rooms(
+    labels: Labels, starts: Sequence[float], ends: Sequence[float], remarks: Remarks
+) -> None:
+    """Where labels give only starts, a room with longer slots than another may only lack some of its rows."""
+    if not labels.rooms:
+        return
+    shortest = [min((ends[at] - starts[at], at) for at in slots) for slots in labels.by_room()]
+    (least, brief), (most, long) = min(shortest), max(shortest)
+    if most - least > 1e-9 * most:
+        problem = (
+            f"runs until the next slot of {quoted(labels.rooms[long])}, whose slots are thus longer than "
+            f"those of {quoted(labels.rooms[brief])}; if they are not, give --slot-length"
+        )
+        labels.warn(long, problem, remarks)
 
 
 def closed_up(starts: Sequence[float], ends: Sequence[float], unit: float) -> list[float]:

@@ -3,7 +3,7 @@
 import csv
 import io
 import zipfile
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 
 import openpyxl
 import pytest
@@ -173,3 +173,16 @@ def test_damage_to_any_part_gives_the_table_or_a_message(sheets, save):
         except InputError:
             refusals += 1
     assert refusals
+
+
+def test_typed_cells_give_votes_rooms_and_lengths(tmp_path):
+    rows = [
+        ["Name", "Duration", time(18), time(18)],
+        ["Room", None, 101, 102],
+        ["a", time(1, 30), True, False],
+        ["b", timedelta(hours=26), False, True],
+    ]
+    (path := tmp_path / "hall.xlsx").write_bytes(xlsx(hall=rows))
+    table = read_table(path)
+    assert (table.has_votes, table.axis.rooms) == (True, ("101", "102"))
+    assert [own["max_length"] for own in table.own_rules.values()] == ["90min", "1560min"]

@@ -1,16 +1,19 @@
 """A table's columns, and which of them say what each row is."""
 
+from collections.abc import Collection, Mapping
+from copy import copy
 from itertools import pairwise
 
 import numpy as np
 
-from cakecut.formatting.text import listed, quoted
+from cakecut.formatting.text import quoted
 from cakecut.protocols.errors import unknown
 from cakecut.tables import headings
 from cakecut.tables.cells import Kind, folded, number_in
 from cakecut.tables.grid import Grid, Indices, letter
 from cakecut.tables.layout.header import Frame
 from cakecut.tables.layout.orientation import are_stamps
+from cakecut.tables.layout.titles import filled
 from cakecut.tables.options import Reading
 from cakecut.tables.remarks import Remarks
 from cakecut.tables.time.stamps import is_time_of_day, span_in
@@ -24,12 +27,19 @@ class Columns:
         self.grid, self.frame, self.header, self.rows = grid, frame, frame.header, rows
         self.all = [int(column) for column in frame.columns]
         kinds = grid.kinds[rows]
-        self.texts = np.count_nonzero(kinds == Kind.TEXT, axis=0)
-        self.values = np.count_nonzero(kinds >= Kind.NUMBER, axis=0)
+        self.closed = (
+            np.count_nonzero(kinds == Kind.CLOSED, axis=0)
+            if grid.has_closed
+            else np.zeros(kinds.shape[1], int)
+        )
+        self.texts = np.count_nonzero(kinds == Kind.TEXT, axis=0) + self.closed
+        self.values = np.count_nonzero(kinds >= Kind.NUMBER, axis=0) - self.closed
+        #: Each row's room, if a column names them. Labels need only differ, and rise, within a room.
+        self.rooms: Mapping[int, str] = {}
 
     def within(self, rows: Indices, columns: list[int]) -> "Columns":
-        part = Columns(self.grid, self.frame, rows)
-        part.all = columns
+        part = copy(self) if rows is self.rows else Columns(self.grid, self.frame, rows)
+        part.all, part.rooms = columns, self.rooms
         return part
 
     def heading(self, column: int) -> str:
@@ -75,16 +85,26 @@ class Columns:
         return self.is_email(column) or self.heading(column) in headings.REMARK
 
     def repeats(self, column: int) -> bool:
-        cells = self.cells(column)
-        return "" in cells or len(set(cells)) < len(cells)
+        return any("" in cells or len(set(cells)) < len(cells) for cells in self._by_room(column))
 
     def steps(self, column: int) -> list[float]:
         """From each number in the column to the next."""
-        read = (number_in(cell.replace(",", "."), "point") for cell in self.cells(column))
-        return [after - before for before, after in pairwise(number for number in read if number is not None)]
+        steps = []
+        for cells in self._by_room(column):
+            read = (number_in(cell.replace(",", "."), "point") for cell in cells)
+            steps += [after - before for before, after in pairwise(n for n in read if n is not None)]
+        return steps
+
+    def _by_room(self, column: int) -> Collection[list[str]]:
+        if not self.rooms:
+            return [self.cells(column)]
+        rooms: dict[str, list[str]] = {}
+        for row, cell in zip(self.rows.tolist(), filled(self.cells(column)), strict=True):
+            rooms.setdefault(self.rooms[row], []).append(cell)
+        return rooms.values()
 
 
-def without_ignored(table: Columns, unwanted: tuple[str, ...], remarks: Remarks) -> Columns:
+def without_ignored(table: Columns, unwanted: Collection[str], remarks: Remarks) -> Columns:
     """The table less the rows and columns that --ignore names; a column may also be named by its letter."""
     ignored = {folded(heading): heading for heading in unwanted}
     across = {column: folded(table.heading(column)) for column in table.all}
@@ -102,7 +122,6 @@ def without_ignored(table: Columns, unwanted: tuple[str, ...], remarks: Remarks)
     )
     if not kept.all or not len(rows):
         raise remarks.error("--ignore leaves nothing of the table")
-    remarks.note(f"{listed([quoted(heading) for heading in ignored.values()])} ignored")
     return kept
 
 

@@ -33,18 +33,22 @@ class Frame:
     header: list[int]
     body: Indices
     columns: Indices
+    #: With agents in rows, the row that names each slot's room. It is in none of the above.
+    room_row: int | None = None
 
 
 class _Outline:
     """Where each row of a grid has something."""
 
-    def __init__(self, grid: Grid) -> None:
-        self.grid = grid
+    def __init__(self, grid: Grid, room_row: int | None) -> None:
+        self.grid, self.room_row = grid, room_row
         present = grid.kinds != Kind.EMPTY
         self.filled = np.count_nonzero(present, axis=1)
         self.left = present.argmax(axis=1)
         self.right = present.shape[1] - 1 - present[:, ::-1].argmax(axis=1)
         self.rows = np.flatnonzero(self.filled)
+        if room_row is not None:
+            self.rows = self.rows[self.rows != room_row]
 
     def first_text(self, row: int) -> str:
         return self.grid.text(row, self.left[row])
@@ -62,16 +66,17 @@ class _Outline:
         return self.filled[row] == 1 and self.first_text(row).startswith("# ")
 
 
-def find_frame(grid: Grid, reading: Reading, remarks: Remarks) -> Frame:
+def find_frame(grid: Grid, reading: Reading, remarks: Remarks, room_row: int | None = None) -> Frame:
     if not grid.kinds.any():
         raise remarks.error("there is nothing in it; a table needs a header, then a row for each slot")
-    outline = _Outline(grid)
+    outline = _Outline(grid, room_row)
     rows = outline.rows
     if reading.header_row is None:
         top = _with_spanning_rows(outline, _top(outline))
         header = _stacked(outline, rows[rows >= top])
     else:
         top = max(reading.header_row - 1, 0)
+        top += top == room_row
         header = [top] if reading.header_row else []
         if header and top not in rows:
             raise remarks.error(f"--header-row is {reading.header_row}, but that row is empty")
@@ -93,10 +98,11 @@ def find_frame(grid: Grid, reading: Reading, remarks: Remarks) -> Frame:
     if reading.header_row is None and (doubtful := [row for row in titles if _has_values(grid, row)][1:]):
         problem = f"skipped, as row {top + 1} looks like the header; if it is not, give --header-row"
         remarks.warn(problem, f"row {doubtful[0] + 1}")
-    columns = np.flatnonzero(grid.kinds[[*header, *body]].any(axis=0))
+    used = [*header, *body] if room_row is None else [*header, *body, room_row]
+    columns = np.flatnonzero(grid.kinds[used].any(axis=0))
     if reading.header_row is None and len(header) == 1:
         _require_headings(grid, header[0], body, columns, remarks)
-    return Frame(titles, header, body, columns)
+    return Frame(titles, header, body, columns, room_row)
 
 
 def _has_values(grid: Grid, row: int) -> bool:
@@ -141,7 +147,8 @@ def _with_spanning_rows(outline: _Outline, top: int) -> int:
     slots = [cell for cell in grid.row(top, range(margin + 1, outline.right[top] + 1)[:60]) if cell]
     if not outline.is_wordy(top) or not (are_stamps(slots) or len(set(slots)) < len(slots)):
         return top
-    for above in range(top - 1, max(top - _TALLEST, -1), -1):
+    rows_above = [row for row in range(top - 1, max(top - _TALLEST - 1, -1), -1) if row != outline.room_row]
+    for above in rows_above[: _TALLEST - 1]:
         if not outline.is_wordy(above) or not (outline.left[above] > margin or _heads_slots(outline, above)):
             break
         top = above
@@ -192,6 +199,8 @@ def _stacked(outline: _Outline, rows: Indices) -> list[int]:
         if Kind.TEXT not in kinds or (kinds >= Kind.NUMBER).any():
             break
         label, next_label = grid.text(row, margin), grid.text(below, margin)
+        if headings.rule_in(outline.first_text(row)) and not _has_times(outline, header[-1]):
+            break
         above = grid.kinds[header[-1], margin:]
         is_partial = bool(((above[1:] == Kind.EMPTY) & (kinds != Kind.EMPTY)).any())
         # A name with only an e-mail address beside it is a participant who gave no answers.
@@ -203,6 +212,10 @@ def _stacked(outline: _Outline, rows: Indices) -> list[int]:
             break
         header.append(int(row))
     return header
+
+
+def _has_times(outline: _Outline, row: int) -> bool:
+    return are_stamps(outline.grid.row(row, range(outline.left[row] + 1, outline.right[row] + 1)[:60]))
 
 
 def _footnotes(outline: _Outline, body: Indices) -> list[int]:

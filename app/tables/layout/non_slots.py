@@ -42,8 +42,8 @@ def non_slot_lines(
     place: Callable[[int], str],
     remarks: Remarks,
 ) -> list[int]:
-    """The `kept` lines to drop so that every label is a time: an empty Lunch, or the agents' ages."""
-    is_empty = (kinds == Kind.EMPTY).all(axis=1)
+    """The `kept` lines to drop so that every label is a time: a Lunch with no values, or agents' ages."""
+    is_empty = ((kinds == int(Kind.EMPTY)) | (kinds == int(Kind.CLOSED))).all(axis=1)
     lines = np.flatnonzero(kept).tolist()
     others = [
         line

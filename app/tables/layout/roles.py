@@ -1,9 +1,12 @@
 """Which cells are names, which are labels and which are values."""
 
+from collections.abc import Collection, Iterable
+
 import numpy as np
 from attrs import frozen
 
 from cakecut.formatting.text import listed, quoted
+from cakecut.protocols.errors import InputError
 from cakecut.tables import headings
 from cakecut.tables.cells import Kind, folded
 from cakecut.tables.grid import READY, Grid, Indices, letter
@@ -15,12 +18,15 @@ from cakecut.tables.layout.columns import (
     key_columns,
     without_ignored,
 )
-from cakecut.tables.layout.header import Frame
+from cakecut.tables.layout.header import Frame, find_frame
 from cakecut.tables.layout.non_slots import days_above
 from cakecut.tables.layout.orientation import agents_are_in_rows, are_stamps
+from cakecut.tables.layout.rooms import find_rooms, names_rooms
+from cakecut.tables.layout.rule_lines import find_rule_columns, find_rule_rows, shows_agents
 from cakecut.tables.layout.titles import joined, joined_labels, names_among
 from cakecut.tables.options import Reading
 from cakecut.tables.remarks import Remarks
+from cakecut.tables.time.stamps import is_stamp
 from cakecut.tables.time.typed_times import from_serial
 
 
@@ -37,6 +43,10 @@ class Layout:
     corner: str
     #: Whether the labels were numbers before they were text, and so have a decimal point.
     typed_labels: bool
+    #: Each slot's room, if the table names any.
+    rooms: list[str]
+    #: The grid's columns that set agents' own rules, or its rows if agents are in columns; with headings.
+    rules: dict[int, str]
 
     def row_place(self, row: int) -> str:
         return f"row {self.rows[row] + 1}"
@@ -47,10 +57,102 @@ class Layout:
         return f"column {quoted(title) if is_telling else letter(self.columns[column])}"
 
 
+def find_room_row(grid: Grid, reading: Reading) -> int | None:
+    """The row that names each slot's room: one so headed, without which the rest has agents in rows.
+
+    It may stand above, within or below the header, so it is set aside before the header is looked for.
+    """
+    if reading.agents_in == "columns" or np.count_nonzero(grid.kinds.any(axis=1)) < 3:
+        return None
+    for row, heading in list(grid.rows_headed(headings.ROOM.__contains__).items())[:3]:
+        unheard = Remarks("")
+        try:
+            frame = find_frame(grid, reading, unheard, row)
+            layout = find_layout(grid, frame, reading, unheard)
+        except InputError:
+            continue
+        cells = grid.row(row, layout.columns)
+        if (
+            not layout.agents_in_rows
+            or not any(cells)
+            or not names_rooms(heading, cells, layout.column_titles)
+        ):
+            continue
+        if not frame.header or row > frame.header[0]:
+            return row
+        # Otherwise the row may itself be the header, and the supposed one only the first row of values.
+        is_numbers = (grid.kinds[frame.header[-1], layout.columns] >= Kind.NUMBER).any()
+        has_times = any(map(is_stamp, grid.row(layout.rows[0], layout.columns[:5])))
+        if not has_times and (not is_numbers or folded(layout.corner) in ("agent", "name", "slot")):
+            return row
+    return None
+
+
 def find_layout(grid: Grid, frame: Frame, reading: Reading, remarks: Remarks) -> Layout:
-    table = Columns(grid, frame, frame.body)
+    whole = Columns(grid, frame, frame.body)
+    rule_rows = find_rule_rows(whole)
+    rooms = find_rooms(_without_rows(whole, rule_rows), reading)
     if reading.ignore:
-        table = without_ignored(table, reading.ignore, remarks)
+        unwanted = [heading for heading in reading.ignore if not (rooms and rooms.answers_to(heading))]
+        whole = without_ignored(whole, unwanted, remarks)
+        remarks.note(f"{listed([*{folded(text): quoted(text) for text in reading.ignore}.values()])} ignored")
+    table = _without_rows(whole, rule_rows)
+    if rooms and rooms.column is not None:
+        table = rooms.taken_from(table)
+    keys, columns = _keys_and_values(table, reading, remarks)
+    corner = table.heading(keys[0]) if keys else ""
+    _refuse_long_format(table, remarks)
+    in_rows = reading.agents_in == "rows"
+    if reading.agents_in is None and keys and columns and frame.header and not table.rooms:
+        in_rows = _are_agents_in_rows(table, keys[0], columns, rule_rows.values(), remarks)
+    if not in_rows and frame.room_row is not None:
+        rooms = None
+    if in_rows:
+        table = whole.within(whole.rows, table.all)
+        rules = find_rule_columns(table, columns)
+        keys, columns = _name_columns(table, keys, [column for column in columns if column not in rules])
+    else:
+        rules = {row: heading for row, heading in rule_rows.items() if row in whole.rows}
+    if not columns:
+        raise remarks.error("there are no agents; after the labels, give each agent a column under its name")
+    if left_out := sorted({*table.all} - {*keys, *columns, *(rules if in_rows else ())}):
+        names = [
+            quoted(table.heading(column)) if table.heading(column) else letter(column) for column in left_out
+        ]
+        remarks.note(f"column {listed(names)} left out")
+    days = days_above(table, keys[0]) if keys and not in_rows else None
+    if days:
+        table = table.within(table.rows[[day is not None for day in days]], table.all)
+    checked = table if in_rows or not rules else table.within(np.union1d(table.rows, list(rules)), table.all)
+    _require_even_rows(checked, columns, keys, in_rows, remarks)
+    label_codes = grid.codes[frame.header][:, columns] if in_rows else grid.codes[:, keys][table.rows]
+    typed = grid.delimiter is None and bool((label_codes == READY).any())
+    row_titles, column_titles = _row_titles(table, keys, in_rows), _column_titles(table, columns, in_rows)
+    rows, slot_rooms = table.rows, list[str]()
+    if rooms and in_rows:
+        column_titles = rooms.completed(columns, column_titles)
+    elif rooms:
+        row_titles = rooms.completed(rows.tolist(), row_titles)
+    if days:
+        above = (day for day in days if day is not None)
+        row_titles = [f"{day} {title}".lstrip() for day, title in zip(above, row_titles, strict=True)]
+    if rooms and in_rows:
+        columns, column_titles, slot_rooms = rooms.wanted(columns, column_titles, reading, remarks)
+    elif rooms:
+        lines, row_titles, slot_rooms = rooms.wanted(rows.tolist(), row_titles, reading, remarks)
+        rows = np.array(lines)
+    return Layout(
+        rows, np.array(columns), row_titles, column_titles, in_rows, corner, typed, slot_rooms, rules
+    )
+
+
+def _without_rows(table: Columns, rows: Collection[int]) -> Columns:
+    kept = table.rows[~np.isin(table.rows, list(rows))] if rows else table.rows
+    return table.within(kept if len(kept) else table.rows, table.all)
+
+
+def _keys_and_values(table: Columns, reading: Reading, remarks: Remarks) -> tuple[list[int], list[int]]:
+    """The columns that say what each row is, and those that may hold values."""
     first, *rest = table.all
     if (
         rest
@@ -59,36 +161,14 @@ def find_layout(grid: Grid, frame: Frame, reading: Reading, remarks: Remarks) ->
         and not any(table.cells(first))
     ):
         table.all = rest
+    elif rest and headings.rule_in(table.heading(first)) and any(heads_names(table, at) for at in rest[:4]):
+        # The names come after rules, which say nothing of what a row is.
+        table.all = sorted(table.all, key=lambda column: bool(headings.rule_in(table.heading(column))))
     is_unlabelled = reading.labels == "none" and reading.agents_in != "rows"
     keys = [] if is_unlabelled else key_columns(table, reading, remarks)
     is_spare = keys and (is_index_column(table, table.all[0]) or first_column_is_redundant(table))
     taken = {*keys, table.all[0]} if is_spare else {*keys}
-    columns = [column for column in table.all if column not in taken and not table.is_remark(column)]
-    corner = table.heading(keys[0]) if keys else ""
-    _refuse_long_format(table, remarks)
-    in_rows = reading.agents_in == "rows"
-    if reading.agents_in is None and keys and columns and frame.header:
-        in_rows = _are_agents_in_rows(table, keys[0], columns, remarks)
-    if in_rows:
-        keys, columns = _name_columns(table, keys, columns)
-    if not columns:
-        raise remarks.error("there are no agents; after the labels, give each agent a column under its name")
-    if left_out := sorted({*table.all} - {*keys, *columns}):
-        names = [
-            quoted(table.heading(column)) if table.heading(column) else letter(column) for column in left_out
-        ]
-        remarks.note(f"column {listed(names)} left out")
-    days = days_above(table, keys[0]) if keys and not in_rows else None
-    if days:
-        table = table.within(table.rows[[day is not None for day in days]], table.all)
-    _require_even_rows(table, columns, keys, in_rows, remarks)
-    label_codes = grid.codes[frame.header][:, columns] if in_rows else grid.codes[:, keys][table.rows]
-    typed = grid.delimiter is None and bool((label_codes == READY).any())
-    row_titles, column_titles = _row_titles(table, keys, in_rows), _column_titles(table, columns, in_rows)
-    if days:
-        above = (day for day in days if day is not None)
-        row_titles = [f"{day} {title}".lstrip() for day, title in zip(above, row_titles, strict=True)]
-    return Layout(table.rows, np.array(columns), row_titles, column_titles, in_rows, corner, typed)
+    return keys, sorted(column for column in table.all if column not in taken and not table.is_remark(column))
 
 
 def _refuse_long_format(table: Columns, remarks: Remarks) -> None:
@@ -103,7 +183,9 @@ def _refuse_long_format(table: Columns, remarks: Remarks) -> None:
         )
 
 
-def _are_agents_in_rows(table: Columns, key: int, columns: list[int], remarks: Remarks) -> bool:
+def _are_agents_in_rows(
+    table: Columns, key: int, columns: list[int], rule_rows: Iterable[str], remarks: Remarks
+) -> bool:
     has_email = any(map(table.is_email, table.all))
     if has_email and not table.is_times(key) and table.heading(key) not in headings.SLOT:
         return True
@@ -112,7 +194,15 @@ def _are_agents_in_rows(table: Columns, key: int, columns: list[int], remarks: R
         worded = (column for column in table.all if table.is_text(column))
         key = next((column for column in worded if heads_names(table, column) or table.is_email(column)), key)
     is_poll = Kind.VOTE in table.grid.kinds[table.rows[:30]][:, columns]
-    across = joined_labels(table.layers(columns[:60]))
+    rules = find_rule_columns(table, columns[:60])
+    across = joined_labels(table.layers([column for column in columns[:60] if column not in rules]))
+    if table.frame.room_row is not None and len(set(across)) < len(across):
+        # Slots come again in each room, but no two agents share a name.
+        return True
+    if shows_agents(rules.values()) and not table.is_times(key):
+        return True
+    if shows_agents(rule_rows) and not are_stamps(across):
+        return False
     return agents_are_in_rows(table.heading(key), across, table.sample(key), is_poll, remarks)
 
 
@@ -150,9 +240,15 @@ def _require_even_rows(
 ) -> None:
     grid = table.grid
     if table.header:
-        width = 1 + max(
-            (column for column in table.all if table.heading(column) or column in keys), default=0
+        room_row = table.frame.room_row
+        headed = (
+            column
+            for column in table.all
+            if table.heading(column)
+            or column in keys
+            or (room_row is not None and grid.text(room_row, column))
         )
+        width = 1 + max(headed, default=0)
         beyond = [column for column in columns if column >= width]
         for at, extra in np.argwhere(grid.kinds[:, beyond][table.rows])[:1]:
             row, column = table.rows[at], beyond[extra]
@@ -164,7 +260,8 @@ def _require_even_rows(
     if grid.lengths is not None:
         needed = max(*columns, *keys, 0) + 1
         for row in table.rows[grid.lengths[table.rows] < needed]:
-            if not (keys and grid.text(row, keys[0]) in headings.TOTAL):
+            is_closed = not in_rows and Kind.CLOSED in grid.kinds[row, columns]
+            if not is_closed and not (keys and grid.text(row, keys[0]) in headings.TOTAL):
                 problem = f"it has only {grid.lengths[row]} of the table's {needed} cells"
                 each = "slot" if in_rows else "agent"
                 raise remarks.error(f"{problem}; give a value for each {each}", f"row {row + 1}")

@@ -7,19 +7,19 @@ from cakecut.tables.layout.orientation import are_stamps
 from cakecut.tables.time.stamps import is_stamp
 
 
-def _filled(cells: Sequence[str]) -> list[str]:
+def filled(cells: Sequence[str]) -> list[str]:
     """Each empty cell as the last full one before it, which is what a merged cell means."""
-    filled = list(cells)
-    for at in range(1, len(filled)):
-        filled[at] = filled[at] or filled[at - 1]
-    return filled
+    full = list(cells)
+    for at in range(1, len(full)):
+        full[at] = full[at] or full[at - 1]
+    return full
 
 
 def joined(layers: Sequence[Sequence[str]]) -> list[str]:
     """One title from several parts, broadest first. An empty part is taken from the title before."""
     if len(layers) == 1:
         return list(layers[0])
-    parts = zip(*map(_filled, layers[:-1]), layers[-1], strict=True)
+    parts = zip(*map(filled, layers[:-1]), layers[-1], strict=True)
     own = zip(*layers, strict=True)
     return [
         " ".join(filter(None, inherited if cells[-1] and cells[0] not in headings.TOTAL else cells))

@@ -8,7 +8,16 @@ from numpy.typing import NDArray
 
 from cakecut.formatting.numbers import counted
 from cakecut.formatting.text import quoted
-from cakecut.tables.cells import CROSS, UNSAVED, Kind, folded, kind_of, number_in, spelled, vote_in
+from cakecut.tables.cells import (
+    CROSS,
+    UNSAVED,
+    Kind,
+    either_decimal,
+    folded,
+    kind_of,
+    number_in,
+    vote_in,
+)
 from cakecut.tables.grid import READY, Grid
 from cakecut.tables.layout.roles import Layout
 from cakecut.tables.options import Reading
@@ -58,10 +67,10 @@ def read_block(grid: Grid, layout: Layout, reading: Reading, remarks: Remarks) -
         if len(shown) == 1:
             decimal = shown.pop()
         elif either:
-            text, place = cell(either[0])
-            point, comma = (spelled(numbers[either[0]] or 0) for numbers in (points, commas))
-            problem = f"{text} could be {point} or {comma}; give --decimal point or --decimal comma"
-            raise remarks.error(problem, place)
+            code = either[0]
+            raise remarks.error(
+                either_decimal(words[code], points[code] or 0, commas[code] or 0), cell(code)[1]
+            )
         elif only_comma:
             text, place = cell(only_comma[0])
             remarks.warn(
@@ -79,7 +88,7 @@ def read_block(grid: Grid, layout: Layout, reading: Reading, remarks: Remarks) -
     for code, word in words.items():
         number = numbers[code]
         if number is None:
-            number = 0 if kind_of(word) == Kind.EMPTY else votes.get(code, math.nan)
+            number = 0 if kind_of(word) in (Kind.EMPTY, Kind.CLOSED) else votes.get(code, math.nan)
         meanings[code] = number
     values = grid.numbers[area].copy()
     values[worded] = meanings[cell_codes]
@@ -105,6 +114,13 @@ def _votes(words: dict[int, str], reading: Reading, remarks: Remarks) -> dict[in
     if CROSS in cast:
         remarks.warn(f'"x" is read as {"Yes" if worth[CROSS] else "No"}; write Yes or No if that is wrong')
     return {code: worth[vote] for code, vote in votes.items()}
+
+
+def are_votes(kinds: NDArray[np.uint8], booleans: NDArray[np.bool_] | None) -> bool:
+    """Whether more of these cells are votes than numbers. `booleans` marks those that were True or False."""
+    typed = 0 if booleans is None else np.count_nonzero(booleans)
+    votes = np.count_nonzero(kinds == int(Kind.VOTE)) + typed
+    return bool(votes and votes > np.count_nonzero(kinds == int(Kind.NUMBER)) - typed)
 
 
 def require_values(

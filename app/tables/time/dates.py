@@ -18,7 +18,9 @@ Days: TypeAlias = tuple[date, date | None]
 _STAND_IN_YEARS = sorted(range(2001, 2029), key=lambda year: year % 4 == 0)
 
 
-class _BadDate(Exception):
+class BadDate(Exception):
+    """The span at `at` names no day that exists."""
+
     def __init__(self, at: int, problem: str) -> None:
         self.at, self.problem = at, problem
 
@@ -29,20 +31,27 @@ def lacks_year(spans: Sequence[Span]) -> bool:
     )
 
 
+def _marks(spans: Sequence[Span]) -> set[str]:
+    return {stamp.unordered[1] for span in spans for stamp in span if stamp and stamp.unordered}
+
+
+def possible_orders(spans: Sequence[Span]) -> list[str]:
+    # Nobody who writes dates with dots puts the month first.
+    return ["dmy", "mdy"] if _marks(spans) - {"."} else ["dmy"]
+
+
 def dated_days(labels: Labels, spans: Sequence[Span], reading: Reading, remarks: Remarks) -> list[Days]:
     """The days of labels that give dates. A label without one is on the day of the label before."""
-    marks = {stamp.unordered[1] for span in spans for stamp in span if stamp and stamp.unordered}
-    # Nobody who writes dates with dots puts the month first.
-    orders = [reading.date_order] if reading.date_order else ["dmy", "mdy"] if marks - {"."} else ["dmy"]
+    orders = [reading.date_order] if reading.date_order else possible_orders(spans)
     years = [reading.date.year] if reading.date else _STAND_IN_YEARS if lacks_year(spans) else [None]
     readings: dict[str, list[Days]] = {}
     faults = []
     for order in orders:
         for year in years:
             try:
-                readings[order] = _days(spans, order, year)
+                readings[order] = days_of(spans, order, year, labels.rooms)
                 break
-            except _BadDate as fault:
+            except BadDate as fault:
                 faults.append(fault)
     if not readings:
         furthest = max(faults, key=lambda fault: fault.at)
@@ -59,7 +68,7 @@ def dated_days(labels: Labels, spans: Sequence[Span], reading: Reading, remarks:
             )
         readings = unbroken
     order, days = next(iter(readings.items()))
-    if marks:
+    if _marks(spans):
         remarks.note({"dmy": "day before month", "mdy": "month before day", "ymd": "year first"}[order])
     return days
 
@@ -75,11 +84,17 @@ def _runs_past_midnight(spans: Sequence[Span], days: Sequence[Days]) -> bool:
     return bool(changes) and all(0 < change <= 3 * 3600 for change in changes)
 
 
-def _days(spans: Sequence[Span], order: str, year: int | None) -> list[Days]:
+def days_of(spans: Sequence[Span], order: str, year: int | None, rooms: Sequence[str] = ()) -> list[Days]:
+    """The days, if dates are written in this `order` and begin in this `year`. Raises BadDate."""
     days: list[Days] = []
+    latest: dict[str, date] = {}
     for at, (start, end) in enumerate(spans):
-        previous = days[-1][0] if days else None
-        first = _day(at, start, order, year, previous) if start.has_date or previous is None else previous
+        room = rooms[at] if rooms else ""
+        # Each room passes into the next year by itself.
+        previous = latest.get(room, days[0][0] if days else None)
+        first = latest[room] = (
+            _day(at, start, order, year, previous) if start.has_date or not days else days[-1][0]
+        )
         if end is not None and end.has_date:
             days.append((first, _day(at, end, order, year, first)))
         else:
@@ -101,15 +116,15 @@ def _day(at: int, stamp: Stamp, order: str, year: int | None, previous: date | N
         # A list that goes from December to January has passed into the next year.
         own_year = previous.year + ((month or 0) < previous.month - 6)
     if (own_year := own_year or year) is None:
-        raise _BadDate(at, "has no year, though later labels have")
+        raise BadDate(at, "has no year, though later labels have")
     try:
         found = date(own_year, month or 0, 1 if day is None else day)
     except ValueError:
-        raise _BadDate(at, "is not a day of the calendar") from None
+        raise BadDate(at, "is not a day of the calendar") from None
     if not 1001 <= found.year <= 8998:
-        raise _BadDate(at, "is too far off in time")
+        raise BadDate(at, "is too far off in time")
     if stamp.weekday not in (None, found.weekday()):
-        raise _BadDate(at, f"names the wrong weekday: {found} is a {WEEKDAYS[found.weekday()]}")
+        raise BadDate(at, f"names the wrong weekday: {found} is a {WEEKDAYS[found.weekday()]}")
     return found
 
 
@@ -118,15 +133,22 @@ def weekday_from(day: date, weekday: int) -> date:
     return day + timedelta(days=(weekday - day.weekday()) % 7)
 
 
-def weekly_days(spans: Sequence[Span], origin: date) -> list[Days]:
-    """The days of labels that give only weekdays, or nothing, counting on from `origin`."""
+def weekly_days(spans: Sequence[Span], origin: date, rooms: Sequence[str]) -> list[Days]:
+    """The days of labels that give only weekdays, or nothing, counting on from `origin` in each room."""
     days: list[Days] = []
-    for start, end in spans:
-        origin = origin if start.weekday is None else weekday_from(origin, start.weekday)
-        days.append(
-            (origin, None if end is None or end.weekday is None else weekday_from(origin, end.weekday))
-        )
+    latest: dict[str, date] = {}
+    weekday = origin.weekday()
+    for at, (start, end) in enumerate(spans):
+        room = rooms[at] if rooms else ""
+        weekday = weekday if start.weekday is None else start.weekday
+        day = latest[room] = weekday_from(latest.get(room, origin), weekday)
+        days.append((day, None if end is None or end.weekday is None else weekday_from(day, end.weekday)))
     return days
+
+
+def day_after(stamp: Stamp, day: date) -> date:
+    """The first day after the day, or the whole month, that a stamp names."""
+    return next_month(day) if stamp.day is None and not stamp.unordered else day + timedelta(days=1)
 
 
 def next_month(day: date) -> date:

@@ -69,6 +69,8 @@ ZONE_NAME = re.compile(
     r"\b(?:Africa|America|Antarctica|Asia|Atlantic|Australia|Europe|Indian|Pacific|US|Etc)(?:/[a-z][\w+-]*)+",
     re.IGNORECASE,
 )
+#: On a 12-hour clock that leaves out its am and pm, an earlier time than this is after noon.
+EARLIEST_MORNING = 7 * 3600
 _HALF = r"[ap]\.?\ ?m\b\.?"
 _TOKEN = re.compile(
     rf"""
@@ -120,6 +122,12 @@ _Token: TypeAlias = tuple[str, str]
 def calendar_word(word: str) -> tuple[str, int] | None:
     """("weekday", 0) for "monday"; ("month", 10) for "oct"."""
     return _WORDS.get(word.rstrip("."))
+
+
+def weekday_in(word: str) -> int | None:
+    """0 for "monday", "mondays", "mon" or "mo", where nothing but a weekday can be meant."""
+    part, number = calendar_word(word) or calendar_word(word.removesuffix("s")) or ("", 0)
+    return number if part == "weekday" else _SHORT_WEEKDAYS.get(word.rstrip("."))
 
 
 @lru_cache(maxsize=256)
