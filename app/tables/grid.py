@@ -47,8 +47,8 @@ class Grid:
         return float(self.numbers[row, column]) if code == READY else self.words[code]
 
     def rows_headed(self, is_heading: Callable[[str], object]) -> dict[int, str]:
-        """The rows that open with such a heading, each with its own. No heading begins with a digit."""
-        firsts = self.codes[np.arange(len(self.codes)), self._first_columns]
+        """The rows whose first text is such a heading, each with its own. No heading begins with a digit."""
+        firsts = self.codes[np.arange(len(self.codes)), self._first_texts]
         words = ((code, self.words[code]) for code in np.unique(firsts).tolist())
         codes = [code for code, word in words if word[:1].isalpha() and is_heading(word)]
         return {row: self.words[firsts[row]] for row in np.flatnonzero(np.isin(firsts, codes)).tolist()}
@@ -58,8 +58,8 @@ class Grid:
         return bool(self.kinds.max(initial=0) == Kind.CLOSED)
 
     @cached_property
-    def _first_columns(self) -> Indices:
-        columns: Indices = self.kinds.astype(bool).argmax(axis=1)
+    def _first_texts(self) -> Indices:
+        columns: Indices = (self.kinds == int(Kind.TEXT)).argmax(axis=1)
         return columns
 
     def row(self, row: int, columns: Iterable[int]) -> list[str]:

@@ -1,6 +1,7 @@
 """What people call the rows and columns of a table. Each pattern is matched against a whole heading."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from cakecut.tables.cells import folded
@@ -15,8 +16,13 @@ class HeadingFamily:
         self._pattern = re.compile(pattern)
 
     def __contains__(self, heading: str) -> bool:
-        bare = _BRACKETED.sub("", folded(heading[:100])).replace("_", " ")
-        return bool(self._pattern.fullmatch(bare.strip(" :.*")))
+        return bool(self._pattern.fullmatch(_bare(heading[:100])))
+
+
+# Each of a table's titles is tried against several families.
+@lru_cache(maxsize=8192)
+def _bare(heading: str) -> str:
+    return _BRACKETED.sub("", folded(heading)).replace("_", " ").strip(" :.*")
 
 
 _TIME = (

@@ -99,13 +99,20 @@ def _read_line(line: RuleLine, settings: list[dict[str, _Setting]], axis: Axis, 
     remarks.note(
         f"{quoted(line.heading)} sets the {what} of {counted(given, 'agent')}" + f", in {units}" * bool(bare)
     )
-    if bare and _is_time(axis) and not rule.unit:
-        slot = min(end - start for start, end in zip(axis.starts, axis.ends, strict=True))
-        if 0 < max(bare) < _SUSPICIOUSLY_SHORT * slot:
-            remarks.warn(
-                f"{quoted(line.heading)} is read in {units}, which is far shorter than a slot; "
-                f"if that is wrong, give the unit, as in {quoted(line.heading + ' (h)')}"
-            )
+    if bare and not rule.unit:
+        _warn_of_unlikely_unit(line.heading, bare, str(units), axis, remarks)
+
+
+def _warn_of_unlikely_unit(
+    heading: str, lengths: list[float], units: str, axis: Axis, remarks: Remarks
+) -> None:
+    slots = [end - start for start, end in zip(axis.starts, axis.ends, strict=True)]
+    read = f"{quoted(heading)} is read in {units}"
+    if min(lengths) > sum(slots):
+        remarks.warn(f"{read}, which makes each longer than all the slots together")
+    elif _is_time(axis) and 0 < max(lengths) < _SUSPICIOUSLY_SHORT * min(slots):
+        advice = f"if that is wrong, give the unit, as in {quoted(heading + ' (h)')}"
+        remarks.warn(f"{read}, which makes each far shorter than a slot; {advice}")
 
 
 def _is_time(axis: Axis) -> bool:

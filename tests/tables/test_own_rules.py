@@ -31,6 +31,7 @@ def one_agent(heading, cell, slots=TIMES):
         f"Name,Minimum length,MAX-LENGTH,min_share,{TIMES} | Choir,60,60,,3,3,1 | Yoga,90,90,,1,1,3",
         "slot,Choir,Yoga | Duration,60,90" + ROWS,
         "slot,Choir,Yoga | Duration,1h,1h30" + ROWS,
+        ",slot,Choir,Yoga | 0,Duration,60,90 | 1,18:00,3,1 | 2,19:00,3,1 | 3,20:00,1,3",
         "slot,Choir,Yoga" + ROWS + " |  | min_length,60,90 | max length,60,90",
         "Room,Time,Choir,Yoga | Duration,,60,90 | Hall,18:00,3,1 | ,19:00,3,1 | ,20:00,1,3",
         "Date,Time,Choir,Yoga | ,Duration,60,90 | 2026-10-05,18:00,3,1 | ,19:00,3,1 | ,20:00,1,3",
@@ -95,7 +96,8 @@ def test_faults_name_their_place(sheets, text, message):
     assert message in sheets.refusal(text)
 
 
-def test_hours_that_are_read_as_minutes_are_pointed_out(sheets):
+def test_an_unlikely_unit_is_pointed_out(sheets):
+    assert "read in slots" in sheets.read(one_agent("Duration", "60", "Mon,Tue,Wed")).warnings[0]
     assert '"Duration (h)"' in sheets.read(one_agent("Duration", "1.5")).warnings[0]
 
 

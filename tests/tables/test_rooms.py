@@ -76,7 +76,7 @@ def test_the_date_may_stand_apart_from_the_time(sheets, text):
     [
         ("early,A;early,B;late,A", "early to late", "early"),
         ("0 km,A;0 km,B;2 km,A", "0 km to 4 km", "0 km to 2 km"),
-        ("1,A;2,A;1,B;2,b", "1 to 3", "1 to 3"),
+        ("1,A;2,A;1,B;2,b.", "1 to 3", "1 to 3"),
         ("1830,A;1830,B;1900,A;1900,B;1930,A", "18:30 to 20:00", "18:30 to 19:30"),
         ("18:00-20:00,A;19:00-21:00,B", "18:00 to 20:00", "19:00 to 21:00"),
         ("18:00,A;18:30,A;18:30,B", "18:00 to 19:00", "18:30 to 19:00"),

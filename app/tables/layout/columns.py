@@ -27,13 +27,10 @@ class Columns:
         self.grid, self.frame, self.header, self.rows = grid, frame, frame.header, rows
         self.all = [int(column) for column in frame.columns]
         kinds = grid.kinds[rows]
-        self.closed = (
-            np.count_nonzero(kinds == Kind.CLOSED, axis=0)
-            if grid.has_closed
-            else np.zeros(kinds.shape[1], int)
-        )
-        self.texts = np.count_nonzero(kinds == Kind.TEXT, axis=0) + self.closed
-        self.values = np.count_nonzero(kinds >= Kind.NUMBER, axis=0) - self.closed
+        # numpy compares bytes with a plain int several times faster than with an enum.
+        self.closed = np.count_nonzero(kinds == int(Kind.CLOSED), axis=0)
+        self.texts = np.count_nonzero(kinds == int(Kind.TEXT), axis=0) + self.closed
+        self.values = np.count_nonzero(kinds >= int(Kind.NUMBER), axis=0) - self.closed
         #: Each row's room, if a column names them. Labels need only differ, and rise, within a room.
         self.rooms: Mapping[int, str] = {}
 

@@ -42,7 +42,7 @@ class _Outline:
 
     def __init__(self, grid: Grid, room_row: int | None) -> None:
         self.grid, self.room_row = grid, room_row
-        present = grid.kinds != Kind.EMPTY
+        present = grid.kinds != int(Kind.EMPTY)
         self.filled = np.count_nonzero(present, axis=1)
         self.left = present.argmax(axis=1)
         self.right = present.shape[1] - 1 - present[:, ::-1].argmax(axis=1)

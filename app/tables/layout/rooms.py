@@ -76,7 +76,7 @@ def find_rooms(table: Columns, reading: Reading) -> Rooms | None:
     grid, row = table.grid, table.frame.room_row
     if row is not None:
         cells = dict(zip(table.all, grid.row(row, table.all), strict=True))
-        corner = next(column for column, cell in cells.items() if cell)
+        corner = next(column for column, cell in cells.items() if cell in headings.ROOM)
         heading, cells[corner], column = cells[corner], "", None
     elif (column := _room_column(table, reading)) is not None:
         heading = table.heading(column)
@@ -145,7 +145,7 @@ def names_rooms(heading: str, cells: Sequence[str], labels: Sequence[str]) -> bo
 def rooms_in(cells: Sequence[str]) -> list[str]:
     """Each cell's room, as it was first spelled. An empty cell is in the room of the one before."""
     spellings: dict[str, str] = {}
-    rooms = {cell: spellings.setdefault(folded(cell), cell) for cell in dict.fromkeys(cells)}
+    rooms = {cell: spellings.setdefault(folded(cell).rstrip(".,;:"), cell) for cell in dict.fromkeys(cells)}
     return filled(["" if cell in MISSING else rooms[cell] for cell in cells])
 
 

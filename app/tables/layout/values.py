@@ -160,7 +160,7 @@ def require_values(
             text = grid.text(layout.rows[row], layout.columns[column])
             problem = f"{text} stands among percentages; write {text}%, or take the % off the others"
             raise remarks.error(problem, f"{layout.row_place(row)}, {layout.column_place(column)}")
-    if empty := int(np.count_nonzero((block.kinds == Kind.EMPTY) & among)):
+    if empty := int(np.count_nonzero((block.kinds == int(Kind.EMPTY)) & among)):
         remarks.note(f"{counted(empty, 'empty cell')} taken as 0")
 
 
