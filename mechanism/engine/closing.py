@@ -30,6 +30,8 @@ WIDEST = 1 << 16
 _MOST_TASKS = 12
 _CELLS_A_TURN = 1_500_000
 _MOST_PASSES = 32_000
+#: Windows with two sides take the most memory. Above this many cells, one task runs at a time.
+_MOST_SHARED = 1_500_000
 
 
 @frozen(eq=False)
@@ -82,6 +84,11 @@ class Closing:
         return self._core.opens.size
 
     @property
+    def _sharing(self) -> int:
+        """The cells by which to decide on a second core. Each task has its own copies of the tables."""
+        return 0 if self._core.last.size > _MOST_SHARED else self._cells
+
+    @property
     def _floor(self) -> int:
         return max(self._problem.floor(self.best), self._beyond)
 
@@ -94,7 +101,7 @@ class Closing:
         tasks = min(2 + _CELLS_A_TURN // self._cells, _MOST_TASKS)
         highest = [heapq.heappop(self._cases)[2] for _ in self._cases[:tasks]]
         settle = partial(explore, self._core, floor=floor, stop=self._stop)
-        for explored in shared(settle, [case for case in highest if case.bound > floor], self._cells):
+        for explored in shared(settle, [case for case in highest if case.bound > floor], self._sharing):
             self.best, work = self.best.or_better(explored.found), work + explored.work
             for case in explored.cases:
                 self._open(case)
@@ -105,7 +112,7 @@ class Closing:
         width = min(150 + 60 * math.isqrt(self._fruitless_turns), WIDEST // 16)
         attempt = partial(rearranged, self._problem, self.prices, best, gap=gap, width=width, stop=self._stop)
         tasks = min(2 + self._fruitless_turns, _MOST_TASKS)
-        outcomes = shared(attempt, [next(self._numbers) for _ in range(tasks)], self._cells)
+        outcomes = shared(attempt, [next(self._numbers) for _ in range(tasks)], self._sharing)
         self.best = combined(self._problem, best, [found for found, _ in outcomes])
         work = sum(spent for _, spent in outcomes)
         self._fruitless_turns = self._fruitless_turns + 1 if self.best is best else 0
@@ -116,7 +123,7 @@ class Closing:
     def _sweep(self) -> tuple[int, float]:
         core, floor, width, work = self._core, self._floor, self._width, 0
         task = core, self.prices[core.kinds], self._stop, width, floor
-        for swept in shared(lambda one_way: one_way(*task), [sweep, sweep_backwards], self._cells):
+        for swept in shared(lambda one_way: one_way(*task), [sweep, sweep_backwards], self._sharing):
             self.best, work = self.best.or_better(core.lifted(swept.found)), work + swept.work
             if swept.complete:
                 self._cases.clear()
@@ -132,7 +139,7 @@ class Closing:
             step = gap / 2 if plain else gap / 10
             return tune(self._problem, self.prices, self._stop, step, plain, passes - plain, floor)
 
-        for tuned in shared(attempt, [0, passes // 2], self._cells):
+        for tuned in shared(attempt, [0, passes // 2], self._sharing):
             self.best = self.best.or_better(tuned.found)
             if tuned.bound < self._priced:
                 self.prices, self._priced = tuned.prices, tuned.bound

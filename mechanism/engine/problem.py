@@ -12,6 +12,7 @@ There are *nodes* along the cake, and an *item* between each two. Agents who are
 Every figure is a whole number, so each comparison is exact and ties fall the same way on every machine.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -139,8 +140,8 @@ class Problem(NamedTuple):
             leftward=cells,
             copies=self.copies[kinds],
             unserved=self.unserved[kinds],
-            first=renumbered[part(self.first)] if self.first.size else ANY_END,
-            last=renumbered[part(self.last) + 1] - 1 if self.last.size else ANY_END,
+            first=self._by_group(lambda ends: renumbered[ends[nodes]], self.first, kinds),
+            last=self._by_group(lambda ends: renumbered[ends[nodes] + 1] - 1, self.last, kinds),
             resume=renumbered[self.resume[nodes]] if self.resume.size else NO_GAPS,
             idle=np.logical_and.reduceat(np.append(self.idle, True), nodes)[:-1],
             groups=self.groups[kinds],
@@ -161,11 +162,22 @@ class Problem(NamedTuple):
             opens=opens,
             closes=opens if self.closes is self.opens else -self.opens[::-1],
             leftward=self.cells.copy(),
-            first=size - _reaching(self.first)[::-1] if self.first.size else ANY_END,
-            last=size - 1 - _reaching(self.last + 1)[::-1] if self.last.size else ANY_END,
+            first=self._by_group(lambda ends: size - _reaching(ends)[::-1], self.first),
+            last=self._by_group(lambda ends: size - 1 - _reaching(ends + 1)[::-1], self.last),
             resume=size - _reaching(self.resume[:, None])[::-1, 0].clip(1) if self.resume.size else NO_GAPS,
             idle=self.idle[::-1].copy(),
         )
+
+    def _by_group(self, change: Callable[[Nodes], Nodes], ends: Nodes, kinds: Ints | None = None) -> Nodes:
+        """One side of the windows of `kinds`, or of all, after a `change` that is made once for each group."""
+        if not ends.size:
+            return ANY_END
+        kinds = np.arange(len(self.groups)) if kinds is None else kinds
+        leads = np.diff(self.groups[kinds], prepend=-1) != 0
+        changed = change(
+            ends if leads.all() and len(kinds) == ends.shape[1] else ends.take(kinds[leads], axis=1)
+        )
+        return changed if leads.all() else changed.take(leads.cumsum() - 1, axis=1)
 
     def from_mirror(self, found: Found) -> Found:
         """A division of the mirrored problem, as one of this."""

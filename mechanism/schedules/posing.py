@@ -46,9 +46,9 @@ class Posed:
         packs: bool = False,
     ) -> Self:
         """A `best_case` has each agent's least level at each node, and the most in the node's cell."""
-        feet, tops = best_case or 2 * (wishes.level(wishes.cake.everyone[:, None], nodes.points),)
+        feet, tops = best_case or 2 * (wishes.levels(nodes.points),)
         (agents, copies, must, kinds), windows = _kinds(wishes, feet, tops), Windows(wishes, nodes)
-        first, last, fenced = np.empty((3, len(nodes.points), len(agents)), np.int32)
+        first, last, fenced = (np.empty((len(nodes.points), len(agents)), np.int32) for _ in range(3))
         may_start, bests = np.empty(first.shape, np.bool_), np.empty(len(agents))
         for kind, agent in enumerate(agents.tolist()):
             firsts, lasts, fences, starts = windows(agent, feet[agent], None if tops is feet else tops[agent])
@@ -58,7 +58,10 @@ class Posed:
                 where=starts & (firsts <= lasts), initial=0.0
             )
         ceiling = float(np.minimum(bests * copies, tops[agents, -1] * (copies if kinds else 1)).sum())
-        scale = 0.0 if packs else _scale(float(bests.max()), ceiling, float(tops.max()), max(first.shape))
+        ceiling = min(ceiling, wishes.cake.highest_bids) if tops is feet else ceiling
+        best = float(bests.max())
+        gain = 2 * ceiling + best if must.any() else best
+        scale = 0.0 if packs else _scale(best, max(max(first.shape) * gain, float(tops.max())))
 
         def rounded(levels: Matrix) -> Ints:
             return np.rint(levels[agents].T * scale).astype(np.int64, order="C")
@@ -168,11 +171,9 @@ def _kinds(wishes: Wishes, feet: Matrix, tops: Matrix) -> tuple[Ints, Ints, Mask
     return agents, np.repeat(counts, len(everyone)), must, None
 
 
-def _scale(best: float, ceiling: float, highest: float, pieces: int) -> float:
-    """A power of two. Each piece of a path may gain twice the ceiling, which is what leaving one out costs."""
-    most = max(
-        best * 2.0**-_BITS, 2 * pieces * ceiling * 2.0**-VALUE_BITS, highest * 2.0**-VALUE_BITS, 1e-300
-    )
+def _scale(best: float, path: float) -> float:
+    """A power of two. A `path` gains the most if each of its pieces saves what leaving someone out costs."""
+    most = max(best * 2.0**-_BITS, path * 2.0**-VALUE_BITS, 1e-300)
     return 2.0 ** -math.ceil(math.log2(most))
 
 

@@ -19,6 +19,8 @@ def holdings(wishes: Wishes, bookings: Bookings) -> list[Holding]:
     """Nobody keeps a worthless piece, or a worthless end of one, unless a rule demands it."""
     times: list[list[Interval]] = [[] for _ in wishes.floors]
     near, worthless = wishes.line.near, []
+    # A search takes times that are near each other for the same, so pieces may overlap by that much.
+    bookings = bookings._replace(starts=np.maximum(bookings.starts, np.append(0.0, bookings.ends)[:-1]))
     for agent, start, end in zip(*(column.tolist() for column in bookings), strict=True):
         own = times[agent]
         if (piece := _trimmed(wishes, agent, start, end)) is None:

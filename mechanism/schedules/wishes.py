@@ -6,7 +6,7 @@ Times may be arrays, so one call answers for many.
 """
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -67,10 +67,8 @@ class Wishes:
         """
         line, own = Timeline.of(terms), [terms.of(name) for name in names]
         edges, given = line.times(positions), Cake(levels, whole=False)
-        everyone, middles = given.everyone[:, None], (edges[:-1] + edges[1:]) / 2
-        cake = Cake(
-            line.levels(lambda at: given.level(everyone, _items(positions, at)), edges, positions), False
-        )
+        middles = (edges[:-1] + edges[1:]) / 2
+        cake = Cake(line.levels(partial(_levels, given, positions), edges, positions), False)
         stretch = line.lefts.searchsorted(middles) - 1
         is_hole = middles > line.rights[stretch]
         item = _items(positions, line.starts[stretch] + (middles - line.lefts[stretch])).astype(np.int64)
@@ -119,6 +117,10 @@ class Wishes:
 
     def level(self, agent: Who, times: Amount) -> Floats:
         return self.cake.level(agent, _items(self.edges, times))
+
+    def levels(self, times: Floats) -> Matrix:
+        """Every agent's."""
+        return _levels(self.cake, self.edges, times)
 
     def values(self, bookings: Bookings) -> Floats:
         """What each agent's pieces are worth."""
@@ -187,6 +189,14 @@ class Wishes:
         item = inside.astype(np.int64)
         left, right = self.edges[item], self.edges.take(item + 1, mode="clip")
         return np.where(np.isfinite(items), left + (inside - item) * (right - left), items)
+
+
+def _levels(cake: Cake, edges: Floats, points: Floats) -> Matrix:
+    """Most points are edges, and those take no arithmetic."""
+    items = _items(edges, points)
+    levels, (inside,) = cake.sums.take(items.astype(np.int64), axis=1), (items % 1).nonzero()
+    levels[:, inside] = cake.level(cake.everyone[:, None], items[inside])
+    return levels
 
 
 def _items(edges: Floats, points: Amount) -> Floats:
