@@ -9,9 +9,10 @@ from attrs import evolve, frozen
 
 from cakecut.mechanism.arrays import Flag, Floats
 from cakecut.mechanism.objectives.objective import Objective
-from cakecut.mechanism.schedules.cutting import unit_of
+from cakecut.mechanism.schedules.cutting import opening_cells, unit_of
 from cakecut.mechanism.schedules.lowest import Lowest
-from cakecut.mechanism.schedules.packing import Attempt, Packing
+from cakecut.mechanism.schedules.packing import EXACT_AGENTS, Attempt, Packing
+from cakecut.mechanism.schedules.searching import Searcher
 from cakecut.mechanism.schedules.welfare import WelfareSearch
 from cakecut.mechanism.schedules.wishes import NO_BOOKINGS, SLIVER, Bookings, Wishes
 
@@ -114,11 +115,25 @@ def _richest(wishes: Wishes, start: Bookings, stop: Flag, **grids: int) -> Itera
         )
 
 
+def richer(wishes: Wishes, start: Bookings, nodes: Floats, searcher: Searcher, work: float = 0) -> Bookings:
+    """The most welfare that a short search on `nodes` finds."""
+    search = WelfareSearch(wishes, start, searcher.stop)
+    for _ in search.on_nodes(nodes, work, searcher):
+        pass
+    return search.best
+
+
 def _lowest(wishes: Wishes, scored: Wishes, start: Bookings, stop: Flag) -> Iterator[Scheduled]:
     """Raise the minimum as far as it goes, then take the most welfare that keeps it there."""
-    lowest = Lowest(Packing(scored, stop), start)
+    lowest, rates, packed = Lowest(Packing(scored, stop), start), wishes.totals / scored.totals, start
     for _ in chain([None], lowest.steps()):
-        yield Scheduled(wishes, lowest.best, lowest.minimum, lowest.bound, math.inf, "maximin")
-    kept = wishes.needing(lowest.minimum * wishes.totals / scored.totals)
-    for now in _richest(kept, lowest.best, stop, **({"grids": _GRIDS_FOR_TIE} if lowest.minimum else {})):
+        if lowest.best is not packed:
+            packed = start = lowest.best
+            if wishes.cake.agents > EXACT_AGENTS:
+                # The time may run out before the minimum is settled, and a packing gives nobody more than that.
+                kept = wishes.needing(lowest.minimum * rates)
+                start = richer(kept, packed, opening_cells(kept).edges, Searcher(stop))
+        yield Scheduled(wishes, start, lowest.minimum, lowest.bound, math.inf, "maximin")
+    kept = wishes.needing(lowest.minimum * rates)
+    for now in _richest(kept, start, stop, **({"grids": _GRIDS_FOR_TIE} if lowest.minimum else {})):
         yield evolve(now, score=lowest.minimum, score_bound=lowest.bound, method="maximin")

@@ -20,11 +20,10 @@ from cakecut.mechanism.objectives.objective import Objective
 from cakecut.mechanism.schedules.cutting import halved, split
 from cakecut.mechanism.schedules.lowest import Lowest
 from cakecut.mechanism.schedules.packing import Packing
-from cakecut.mechanism.schedules.scheduling import packed_all, without_slivers
+from cakecut.mechanism.schedules.scheduling import packed_all, richer, without_slivers
 from cakecut.mechanism.schedules.searching import Searcher
 from cakecut.mechanism.schedules.tidying import Holding, holdings
 from cakecut.mechanism.schedules.timeline import distinct
-from cakecut.mechanism.schedules.welfare import WelfareSearch
 from cakecut.mechanism.schedules.windows import Spread
 from cakecut.mechanism.staircase import GRAIN, Staircase
 
@@ -113,10 +112,8 @@ class Inquiry:
                 self.effort
             )
             wishes, start = wishes.needing(np.full(len(wishes.floors), lowest.minimum)), lowest.best
-        search = WelfareSearch(wishes, start, stop)
-        for _ in search.on_nodes(self.answers.fitted(self.cells).edges, self._work, self._planner):
-            pass
-        plan = self._scored(holdings(wishes, search.best), wishes.values(search.best))
+        bookings = richer(wishes, start, self.answers.fitted(self.cells).edges, self._planner, self._work)
+        plan = self._scored(holdings(wishes, bookings), wishes.values(bookings))
         self.hoped = plan if plan[:2] > self.best[:2] else self.best
 
     def tighten(self) -> None:
