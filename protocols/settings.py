@@ -139,7 +139,9 @@ class Settings:
     slot_edges: tuple[float, ...] | None = None
     #: The cake's units, gaps and closed stretches. Set only under a schedule rule.
     venue: Venue | None = None
-    #: Under `only_wanted`, the longest stretch worth 0 that may go unnoticed. Not set if slots say it all.
+    #: Under a schedule rule: every agent answers from the table, and so values each slot evenly.
+    even_slots: bool = False
+    #: Otherwise, under `only_wanted`: the longest stretch worth 0 that may go unnoticed.
     resolution: float | None = field(default=None, converter=plain, validator=optional(_positive))
 
     def __attrs_post_init__(self) -> None:

@@ -42,6 +42,7 @@ IMPLIED_SETTINGS: Mapping[str, Any] = {
     "rules": {},
     "slot_edges": None,
     "venue": None,
+    "even_slots": False,
     "resolution": None,
 }
 #: Likewise within `rules`. Any other rule that is left out is off.

@@ -107,6 +107,16 @@ class Case:
         )
 
     @property
+    def hidden(self):
+        """The same, with valuations that the application cannot tell to be those of the table."""
+        agents = []
+        for agent in (scenario := self.scenario).agents:
+            known = agent.valuation
+            whole = cakecut.Cumulative(lambda point, known=known: known.level(point) * known.raw_total)
+            agents.append(evolve(agent, valuation=whole))
+        return evolve(scenario, agents=agents)
+
+    @property
     def keen(self):
         return [agent for agent, row in enumerate(self.values) if any(row)]
 

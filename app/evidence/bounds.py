@@ -7,11 +7,14 @@ the answers exactly if the best case does not exceed it.
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
-from attrs import frozen
+import numpy as np
+from attrs import evolve, frozen
 
 from cakecut.mechanism.arrays import Flag
 from cakecut.mechanism.cells import Cells
 from cakecut.mechanism.elicitation.best_case import best_scores
+from cakecut.mechanism.elicitation.schedules.answers import Answers
+from cakecut.mechanism.elicitation.schedules.inquiry import Inquiry
 from cakecut.mechanism.engine.budget import Budget
 from cakecut.mechanism.objectives.objective import Objective
 from cakecut.mechanism.rules.terms import Terms
@@ -46,6 +49,24 @@ def check_bound(
             refuted = Verdict("refuted", reached) if reached > bound and is_exact else Verdict("unsettled")
             yield Verdict("confirmed") if proven <= bound else refuted
             if proven <= bound or reached > bound:
+                return
+
+    return budget.follow(verdicts)
+
+
+def check_schedule_bound(answers: Answers, objective: Objective, bound: float, budget: Budget) -> Verdict:
+    """Likewise under schedule rules. It is refuted by a better schedule for valuations that fit the answers."""
+    weights = np.array([objective.weight(total) for total in answers.estimate.totals])
+    unit = float((weights * answers.estimate.totals).max())
+    answers = evolve(answers, rates=weights / unit)
+
+    def verdicts(stop: Flag) -> Iterator[Verdict]:
+        yield Verdict("unsettled")
+        for reached, proven in Inquiry(answers, 0.0, stop, takes_lowest=objective.takes_lowest).scores(
+            bound / unit
+        ):
+            if proven * unit <= bound or reached * unit > bound:
+                yield Verdict("confirmed") if proven * unit <= bound else Verdict("refuted", reached * unit)
                 return
 
     return budget.follow(verdicts)

@@ -9,10 +9,14 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import cache
 
+import numpy as np
 from attrs import evolve
 
-from cakecut.evidence.bounds import Verdict, check_bound
+from cakecut.evidence.bounds import Verdict, check_bound, check_schedule_bound
 from cakecut.evidence.testimony import Testimony
+from cakecut.mechanism.division import Interval
+from cakecut.mechanism.elicitation.schedules.answers import Answers
+from cakecut.mechanism.elicitation.schedules.witnessing import Witness
 from cakecut.mechanism.engine.budget import Budget
 from cakecut.mechanism.goal import Goal
 from cakecut.mechanism.objectives.objective import Objective
@@ -22,6 +26,7 @@ from cakecut.mechanism.registry import MECHANISMS
 from cakecut.mechanism.rules.appraisal import Appraisal
 from cakecut.mechanism.rules.envy_free import EnvyFree
 from cakecut.mechanism.rules.min_share import MinShare
+from cakecut.mechanism.rules.only_wanted import NEGLIGIBLE, unwanted_stretches
 from cakecut.mechanism.runtime.ledger import CUT_SLACK
 from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE, is_proven
 from cakecut.mechanism.staircase import Staircase
@@ -49,7 +54,10 @@ class Claims:
         self._shares = [result.agents[place] for place in self._places]
         self._terms = self._goal.terms(len(self._shares), settings.slot_edges, settings.venue)
         self._testimonies = [testimonies[place] for place in self._places]
-        self._totals = [own.total for own in self._testimonies]
+        closed = [[Interval(*one)] for one in self._terms.venue.closed]
+        self._totals = [
+            own.total - math.fsum(low for low, _ in own.worth(closed)) for own in self._testimonies
+        ]
         self._holdings = [share.pieces for share in self._shares]
         self._seen_by = cache(lambda judge: self._testimonies[judge].worth(self._holdings))
         self._score = self._goal.objective.score([share.value for share in self._shares], self._totals)
@@ -68,6 +76,7 @@ class Claims:
             yield f'the result has a bound or a guarantee, but "{silent}" never said what the cake is worth'
         for breach in self._goal.breaches(self._appraisal):
             yield f"the division breaks the rules: {breach}"
+        yield from self._unwitnessed()
         if result.guarantee is not None:
             promised = result.guarantee.removesuffix(f", {ROUGHLY}")
             if self._settings.is_rough and promised == result.guarantee:
@@ -78,11 +87,12 @@ class Claims:
 
     def verdicts_on_bounds(self, budget: Budget) -> dict[str, Verdict]:
         """By the field of each bound that the result states."""
-        valuing, objective = [own for own in self._testimonies if own.total > 0], self._goal.objective
-        staircases, roundings = (
-            [Staircase(*own.staircase) for own in valuing],
-            [own.rounding for own in valuing],
-        )
+        objective, settings = self._goal.objective, self._settings
+        keen = [
+            at for at, total in enumerate(self._totals) if total > NEGLIGIBLE * self._testimonies[at].total
+        ]
+        staircases = [Staircase(*self._testimonies[at].staircase) for at in keen]
+        names = [self._shares[at].name for at in keen]
         stated: dict[str, tuple[Objective, float | None]] = {
             "upper_bound": (Utilitarian(), self._result.upper_bound)
         }
@@ -92,13 +102,27 @@ class Claims:
         for field, (scored_by, bound) in stated.items():
             if bound is not None:
                 weighted = [
-                    scored_by.weight(own.total) * rounding
-                    for own, rounding in zip(valuing, roundings, strict=True)
+                    scored_by.weight(self._totals[at]) * self._testimonies[at].rounding for at in keen
                 ]
                 rounding = max(weighted, default=0.0) if scored_by.takes_lowest else math.fsum(weighted)
                 eased = bound * (1 + 2 * PROOF_TOLERANCE) + rounding
-                verdicts[field] = check_bound(staircases, self._terms, scored_by, eased, budget)
+                if self._terms.is_schedule and keen:
+                    answers = Answers(staircases, names, self._terms, np.ones(len(keen)), settings)
+                    verdicts[field] = check_schedule_bound(answers, scored_by, eased, budget)
+                else:
+                    verdicts[field] = check_bound(staircases, self._terms, scored_by, eased, budget)
         return verdicts
+
+    def _unwitnessed(self) -> Iterator[str]:
+        """The rule itself sees only what the answers show to be unwanted, and not what they leave open."""
+        if not self._terms.only_wanted:
+            return
+        witness = Witness.of(self._settings)
+        for share, own in zip(self._shares, self._testimonies, strict=True):
+            if share.pieces and witness.unasked(Staircase(*own.staircase), share.pieces):
+                yield f'the answers do not show that "{share.name}" wants all of its piece'
+        if self._result.details.get("resolution") != self._settings.resolution and any(self._totals):
+            yield "result.resolution is not that of the run"
 
     def _unfounded_values(self) -> Iterator[str]:
         for share in self._result.agents:
@@ -201,6 +225,8 @@ class Claims:
             ),
             rounding=cuts * CUT_SLACK * settings.tolerance,
             terms=self._terms,
+            rooms=[share.room for share in shares],
+            unwanted=lambda agent: unwanted_stretches(*self._testimonies[agent].staircase),
             slot_edges=settings.slot_edges,
         )
 

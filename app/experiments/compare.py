@@ -9,6 +9,7 @@ from attrs import asdict, evolve, field, frozen
 
 from cakecut.agents.agent import Agent
 from cakecut.experiments.optimum import Optimum, kind_of_pieces, known_optimum
+from cakecut.inputs.brief import Brief
 from cakecut.inputs.loading import Input, load
 from cakecut.inputs.mechanisms import names_a_file, resolve
 from cakecut.inputs.options import RUN_OPTIONS, RunOptions, combined, settings_from
@@ -90,14 +91,16 @@ def compare(
     chosen = combined(scenario.options, options, RUN_OPTIONS)
     preferred = chosen.pop("mechanism", None)
     settings = settings_from(chosen)
-    population = scenario.population(raw=chosen.get("raw", False))
-    free = evolve(scenario, options={key: chosen[key] for key in chosen if key not in rule_keywords()})
+    # The classic protocols know no rules, so the rows that stand beside them have none of the input's either.
+    unruled = {key: chosen[key] for key in chosen if key not in rule_keywords()} | {"only_wanted": False}
+    free = evolve(scenario.without_rules(), options=unruled)
+    population = free.population(raw=chosen.get("raw", False))
 
     usual = [name for name, entry in MECHANISMS.items() if entry.takes(len(population))]
     own = [preferred] if names_a_file(preferred) and allow_commands and only is None else []
     entrants = _entrants([*(usual if only is None else _listed(only)), *own, *_listed(add)])
     outcomes = {name: _attempt(name, mechanism, free, progress) for name, mechanism in entrants.items()}
-    if flags := settings.rules.flags():
+    if flags := Brief.of(scenario, chosen).goal.asked:
         name = " ".join([Settings().mechanism, *flags])
         outcomes[name] = _attempt(name, Settings().mechanism, evolve(scenario, options=chosen), progress)
 

@@ -42,11 +42,13 @@ class Brief:
         goal, axis = Goal.of(settings.rules), scenario.axis
         if goal.schedule_flag:
             venue = venue_of(axis).closing(closed_cake(scenario, given.rules.get("closed", ())))
-            settings, agents = evolve(settings, venue=venue), [one.without(venue.closed) for one in agents]
+            settings = evolve(settings, venue=venue, even_slots=scenario.is_all_table)
+            agents = [one.without(venue.closed) for one in agents]
         if axis is not None and (goal.schedule_flag or goal.flag(lambda terms: terms.cuts)):
             settings = evolve(settings, slot_edges=axis.edges)
-        if "only_wanted" in settings.rules and settings.resolution is None and not scenario.is_all_table:
-            settings = evolve(settings, resolution=DEFAULT_RESOLUTION)
+        needs_resolution = "only_wanted" in settings.rules and not scenario.is_all_table
+        resolution = settings.resolution or DEFAULT_RESOLUTION
+        settings = evolve(settings, resolution=resolution if needs_resolution else None)
         return cls(settings, goal, agents, warnings, is_open and not (obstacle or scenario.has_votes))
 
 

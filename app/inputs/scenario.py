@@ -46,12 +46,23 @@ class Scenario:
     @property
     def is_all_table(self) -> bool:
         """Whether every agent answers from the table, and so values each slot evenly."""
-        is_honest = all(agent.behaviour.reports is None for agent in self.agents)
-        return self.table is not None and len(self.agents) == len(self.table.names) and is_honest
+        edges = None if self.table is None else np.array(self.table.axis.edges)
+        reported = (
+            known and known.valuation for known in (agent.reported_valuation for agent in self.agents)
+        )
+        return edges is not None and all(
+            isinstance(one, PiecewiseConstant) and np.array_equal(one.points, edges) for one in reported
+        )
 
     @property
     def warnings(self) -> tuple[str, ...]:
         return self.remarks + (() if self.table is None else self.table.warnings)
+
+    def without_rules(self) -> "Scenario":
+        """The same values, with no rules of the agents' own, no closed rows and no walls between rooms."""
+        agents = [evolve(agent, min_length=None, max_length=None, min_share=None) for agent in self.agents]
+        table = self.table and evolve(self.table, closed=())
+        return evolve(self, agents=agents, table=None if table and table.axis.rooms else table)
 
     def population(self, *, raw: bool | None = None) -> list[Agent]:
         """The agents, on their valuations' own scales if `raw`; `None` leaves that to the options."""

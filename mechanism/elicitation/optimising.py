@@ -108,7 +108,7 @@ def _parts(
     panel: Panel, totals: Mapping[Oracle, float], goal: Goal, terms: Terms, opening: Opening | None
 ) -> dict[Oracle, int]:
     """How many parts each agent's cake may have to be cut into. Refuses an epsilon that costs too much."""
-    if opening is None and panel.settings.max_queries is not None:
+    if opening is None and (panel.settings.max_queries is not None or panel.settings.even_slots):
         return {}
     epsilon, agents = additive_epsilon(panel.settings, [*totals.values()]) or math.ulp(0), len(totals)
     ends = 2 * (agents - 1) if goal.is_plain(terms) else 3 * agents

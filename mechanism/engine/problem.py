@@ -87,7 +87,8 @@ class Problem(NamedTuple):
         """With one copy of each kind, no limits and no idle cake. Known values open and close alike."""
         (nodes, kinds), opens = opens.shape, np.ascontiguousarray(opens)
         ones, idle = np.ones(kinds, np.int64), np.zeros(nodes - 1, np.bool_)
-        rest = ones, ones * 0, ANY_END, ANY_END, NO_GAPS, idle, *map(np.arange, (kinds, kinds, nodes))
+        numbers = np.arange(kinds)
+        rest = ones, ones * 0, ANY_END, ANY_END, NO_GAPS, idle, numbers, numbers, np.arange(nodes)
         if closes is None:
             return cls(opens, opens, opens[:0:-1] - opens[-2::-1], *rest, additive=True)
         return cls(opens, np.ascontiguousarray(closes), NO_CELLS, *rest)

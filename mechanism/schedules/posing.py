@@ -6,7 +6,8 @@ from typing import Any, Self
 import numpy as np
 from attrs import evolve, frozen
 
-from cakecut.mechanism.arrays import Ints, Mask, Matrix, Nodes
+from cakecut.mechanism.arrays import Floats, Ints, Mask, Matrix, Nodes
+from cakecut.mechanism.cells import Cells
 from cakecut.mechanism.engine.kinds import Kinds
 from cakecut.mechanism.engine.narrowing import Bounds
 from cakecut.mechanism.engine.problem import ANY_END, DEAD, VALUE_BITS, Found, Problem
@@ -51,7 +52,7 @@ class Posed:
         first, last, fenced = (np.empty((len(nodes.points), len(agents)), np.int32) for _ in range(3))
         may_start, bests = np.empty(first.shape, np.bool_), np.empty(len(agents))
         for kind, agent in enumerate(agents.tolist()):
-            firsts, lasts, fences, starts = windows(agent, feet[agent], None if tops is feet else tops[agent])
+            firsts, lasts, fences, starts = windows(agent, feet[agent], tops[agent])
             first[:, kind], last[:, kind], fenced[:, kind], may_start[:, kind] = firsts, lasts, fences, starts
             lasts = np.minimum(lasts, fences)
             bests[kind] = (tops[agent, lasts] - feet[agent]).max(
@@ -88,7 +89,9 @@ class Posed:
             np.int32
         )
         is_empty = problem.first == here[:, None]
-        matters = is_empty & (problem.opens != -DEAD) & (must | (problem.closes > problem.opens))
+        # Only where cuts all move left is the value in a cell credited to an empty piece.
+        has_value = (self.nodes.highs > self.nodes.points)[:, None] & (self.nodes.lows is self.nodes.points)
+        matters = is_empty & (problem.opens != -DEAD) & (must | has_value & (problem.closes > problem.opens))
         if matters.any() and (resume > here).all():
             return evolve(
                 self,
@@ -113,8 +116,21 @@ class Posed:
 
     def bound(self, units: Any) -> Any:
         """A bound on the problem, or an array of them, as one on welfare. Below 0, there is no schedule."""
-        pieces = min(int(self.problem.copies.sum()), len(self.problem.nodes) + len(self.agents))
-        return np.minimum((units + pieces) / self.scale, self.ceiling)
+        return np.minimum((units + self._most_pieces) / self.scale, self.ceiling)
+
+    def within(self, welfare: float) -> int:
+        """The most units that `bound` keeps within this welfare; -1 if only having no schedule would."""
+        return max(-1, int(max(0.0, min(welfare, self.ceiling)) * self.scale) - self._most_pieces)
+
+    def by_cell(self, by_node: Floats, cells: Cells) -> Floats:
+        """The higher of the figures at each cell's two ends, along the last axis."""
+        lefts, rights = (self.nodes.points.searchsorted(ends) for ends in (cells.lefts, cells.rights))
+        return np.maximum(by_node[..., lefts], by_node[..., rights])
+
+    @property
+    def _most_pieces(self) -> int:
+        """Each is rounded by up to a unit."""
+        return min(int(self.problem.copies.sum()), len(self.problem.nodes) + len(self.agents))
 
     def bookings(self, found: Found) -> Bookings:
         kinds, starts, ends = found.pieces.T

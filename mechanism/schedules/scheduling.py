@@ -11,7 +11,7 @@ from cakecut.mechanism.arrays import Flag, Floats
 from cakecut.mechanism.objectives.objective import Objective
 from cakecut.mechanism.schedules.cutting import opening_cells, unit_of
 from cakecut.mechanism.schedules.lowest import Lowest
-from cakecut.mechanism.schedules.packing import EXACT_AGENTS, Attempt, Packing
+from cakecut.mechanism.schedules.packing import Attempt, Packing
 from cakecut.mechanism.schedules.searching import Searcher
 from cakecut.mechanism.schedules.welfare import WelfareSearch
 from cakecut.mechanism.schedules.wishes import NO_BOOKINGS, SLIVER, Bookings, Wishes
@@ -128,11 +128,9 @@ def _lowest(wishes: Wishes, scored: Wishes, start: Bookings, stop: Flag) -> Iter
     lowest, rates, packed = Lowest(Packing(scored, stop), start), wishes.totals / scored.totals, start
     for _ in chain([None], lowest.steps()):
         if lowest.best is not packed:
-            packed = start = lowest.best
-            if wishes.cake.agents > EXACT_AGENTS:
-                # The time may run out before the minimum is settled, and a packing gives nobody more than that.
-                kept = wishes.needing(lowest.minimum * rates)
-                start = richer(kept, packed, opening_cells(kept).edges, Searcher(stop))
+            # The time may run out before the minimum is settled, and a packing gives nobody more than that.
+            packed, kept = lowest.best, wishes.needing(lowest.minimum * rates)
+            start = richer(kept, packed, opening_cells(kept).edges, Searcher(stop))
         yield Scheduled(wishes, start, lowest.minimum, lowest.bound, math.inf, "maximin")
     kept = wishes.needing(lowest.minimum * rates)
     for now in _richest(kept, start, stop, **({"grids": _GRIDS_FOR_TIE} if lowest.minimum else {})):

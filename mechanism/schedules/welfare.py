@@ -113,8 +113,7 @@ class WelfareSearch:
     def _narrowed(self, cells: Cells, outer: Posed, now: Standing) -> tuple[Cells, Floats | None]:
         """The cells that may hold a cut of a better schedule; and the times that they offer it, if few."""
         self._dismissed, nodes = self.welfare * (1 + PROOF_TOLERANCE / 4), outer.nodes.points
-        by_node = outer.bound(self.searcher.through_after(outer, now)) > self._dismissed
-        by_cell = by_node[:, nodes.searchsorted(cells.lefts)] | by_node[:, nodes.searchsorted(cells.rights)]
+        by_cell = outer.by_cell(outer.bound(self.searcher.through_after(outer, now)), cells) > self._dismissed
 
         def may_cut(agent: int, times: Floats) -> Mask:
             # A time between two cells, or within rounding of that, is in both.
@@ -123,7 +122,7 @@ class WelfareSearch:
             passed = np.append(0, by_cell[agent].cumsum())
             return passed[stop] > passed[first]
 
-        doubted = by_cell.any(axis=0)
+        doubted = np.asarray(by_cell.any(axis=0))
         doubted[[0, -1]] = True
         most = min(max(_FEW_TIMES, 2 * len(nodes)), _MOST_CELLS // self.wishes.cake.agents)
         return cells.only(doubted), chained_times(self.wishes, may_cut, most)

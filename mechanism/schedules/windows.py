@@ -83,17 +83,20 @@ class Windows:
         self._soonest = cache(lambda shortest: np.maximum(at_least(nodes, nodes, shortest, near), here))
         self._latest = cache(lambda longest: np.maximum(at_most(nodes, nodes, longest, near), here))
 
-    def __call__(self, agent: int, feet: Floats, tops: Floats | None) -> tuple[Ints, Ints, Ints, Mask]:
+    def __call__(self, agent: int, feet: Floats, tops: Floats) -> tuple[Ints, Ints, Ints, Mask]:
         """From each node: the first and last end by length and need, the fence, and whether it may start.
 
-        `feet` are the agent's levels at the nodes; or in a best case the least, with `tops` the most.
+        `feet` and `tops` are the agent's levels at the nodes; in a best case, the least and the most.
         """
         wishes, nodes = self._wishes, self._nodes
         first = self._soonest(wishes.shortest[agent])
         if need := wishes.floors[agent]:
-            opens = closes = Spread(feet[self._lows], feet, feet[self._highs])
-            if tops is not None or nodes.is_exact:
-                opens, closes = Spread.exact(feet), Spread.exact(feet if tops is None else tops)
+            opens, closes = Spread.exact(feet), Spread.exact(tops)
+            if nodes.lows is not nodes.points:
+                opens, closes = (
+                    opens._replace(lows=feet[self._lows]),
+                    closes._replace(highs=tops[self._highs]),
+                )
             first = np.maximum(first, at_least(opens, closes, need, wishes.slack[agent]))
         fences = nodes.points.searchsorted(wishes.fences(agent)[self._items] + wishes.line.near, "right") - 1
         may_start = wishes.may_hold(agent, self._items) | wishes.may_hold(agent, self._items_before)

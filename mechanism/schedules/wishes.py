@@ -68,7 +68,7 @@ class Wishes:
         line, own = Timeline.of(terms), [terms.of(name) for name in names]
         edges, given = line.times(positions), Cake(levels, whole=False)
         middles = (edges[:-1] + edges[1:]) / 2
-        cake = Cake(line.levels(partial(_levels, given, positions), edges, positions), False)
+        cake = Cake(line.levels(partial(levels_at, given, positions), edges, positions), False)
         stretch = line.lefts.searchsorted(middles) - 1
         is_hole = middles > line.rights[stretch]
         item = _items(positions, line.starts[stretch] + (middles - line.lefts[stretch])).astype(np.int64)
@@ -112,7 +112,7 @@ class Wishes:
     def weighted(self, weights: Floats) -> "Wishes":
         return evolve(self, cake=self.cake.weighted(weights), floors=self.floors * weights)
 
-    def needing(self, floors: Floats) -> "Wishes":
+    def needing(self, floors: Amount) -> "Wishes":
         return evolve(self, floors=np.maximum(self.floors, floors))
 
     def level(self, agent: Who, times: Amount) -> Floats:
@@ -120,7 +120,7 @@ class Wishes:
 
     def levels(self, times: Floats) -> Matrix:
         """Every agent's."""
-        return _levels(self.cake, self.edges, times)
+        return levels_at(self.cake, self.edges, times)
 
     def values(self, bookings: Bookings) -> Floats:
         """What each agent's pieces are worth."""
@@ -191,8 +191,8 @@ class Wishes:
         return np.where(np.isfinite(items), left + (inside - item) * (right - left), items)
 
 
-def _levels(cake: Cake, edges: Floats, points: Floats) -> Matrix:
-    """Most points are edges, and those take no arithmetic."""
+def levels_at(cake: Cake, edges: Floats, points: Floats) -> Matrix:
+    """Every agent's, where the cake's items meet at `edges`. Most points are edges, and take no arithmetic."""
     items = _items(edges, points)
     levels, (inside,) = cake.sums.take(items.astype(np.int64), axis=1), (items % 1).nonzero()
     levels[:, inside] = cake.level(cake.everyone[:, None], items[inside])

@@ -14,15 +14,15 @@ EPSILON = 0.1
 SOURCES = st.integers(0, 2**32).map(random.Random)
 
 
-def scheduled(door, case, **more):
+def scheduled(door, case, *, hidden=False, **more):
     """The verified result; or None, where it is proven that there is no schedule."""
     try:
-        result = door(scenario := case.scenario, **case.options, **more)
+        result = door(case.hidden if hidden else case.scenario, **case.options, **more)
     except cakecut.InputError as refusal:
         if "that is proven" not in str(refusal):
             raise
         return None
-    cakecut.verify(result, scenario, **case.options, **more)
+    cakecut.verify(result, case.scenario, **case.options, **more)
     return result
 
 
@@ -90,7 +90,7 @@ def test_solve_equals_brute_force(source):
 @settings(max_examples=100)
 @given(SOURCES)
 def test_solve_reaches_the_continuous_optimum_where_lengths_share_no_unit(source):
-    check_solve(Case.drawn(source, ragged=True), ragged=True)
+    check_solve(Case.drawn(source, ragged=True, agents=3), ragged=True)
 
 
 @settings(max_examples=80)
@@ -113,9 +113,9 @@ def test_packing_a_grid_never_proves_what_is_false(monkeypatch, source):
 
 
 @settings(max_examples=120)
-@given(SOURCES, st.booleans())
-def test_run_is_within_epsilon_of_brute_force(source, ragged):
-    check_run(Case.drawn(source, ragged=ragged), ragged=ragged)
+@given(SOURCES, st.booleans(), st.booleans())
+def test_run_is_within_epsilon_of_brute_force(source, ragged, hidden):
+    check_run(Case.drawn(source, ragged=ragged, agents=4 - ragged), ragged=ragged, hidden=hidden)
 
 
 @pytest.mark.parametrize("mechanism", ["quantiles", "discretize"])

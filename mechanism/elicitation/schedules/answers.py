@@ -1,8 +1,9 @@
 """What the answers so far say of a schedule: an estimate to plan by, and a best case to bound by.
 
-In the best case every cut moves to the left end of its cell. A piece then opens at the least level that its
-holder may have there, and closes at the most that it may have anywhere in the cell. Only a stretch that the
-answers show to be worth 0 is barred.
+In the best case a piece opens at the least level that its holder may have, and closes at the most. Only a
+stretch that the answers show to be worth 0 is barred. Every cut moves to the left end of its cell, and closes
+at the most anywhere in that cell. But agents from a table are known to value each slot *evenly*. Then levels
+are linear in each cell, as `schedules.windows` needs them, and only the edges of slots are worth asking about.
 """
 
 from collections.abc import Callable, Sequence
@@ -13,13 +14,17 @@ from attrs import evolve, frozen
 
 from cakecut.mechanism.arrays import Floats, Matrix, union
 from cakecut.mechanism.cells import Cells
+from cakecut.mechanism.explicit.cake import Cake
 from cakecut.mechanism.rules.only_wanted import is_unwanted
 from cakecut.mechanism.rules.terms import Terms
 from cakecut.mechanism.schedules.cutting import opening_cells, split
 from cakecut.mechanism.schedules.posing import Posed
 from cakecut.mechanism.schedules.windows import Spread
-from cakecut.mechanism.schedules.wishes import Wishes
+from cakecut.mechanism.schedules.wishes import Wishes, levels_at
 from cakecut.mechanism.staircase import Staircase
+from cakecut.protocols.settings import Settings
+
+_Side = Callable[[Staircase, Floats], Floats]
 
 
 @frozen(eq=False, slots=False)
@@ -31,27 +36,35 @@ class Answers:
     terms: Terms
     #: What a unit of each agent's value counts for.
     rates: Floats
-    #: How far an answer may be off, as a share of a total.
-    tolerance: float
+    settings: Settings
+
+    @cached_property
+    def slots(self) -> Floats:
+        """Their edges, and those of closed cake."""
+        return union(np.array(self.terms.slot_edges or (0.0, 1.0)), np.ravel(self.terms.venue.closed))
 
     @cached_property
     def points(self) -> Floats:
-        """All that have been asked about, and the edges of slots."""
-        return union(np.array(self.terms.slot_edges or (0.0, 1.0)), *(own.points for own in self.staircases))
+        """Between two of these, nothing is known that tells one position from another."""
+        return (
+            self.slots
+            if self.settings.even_slots
+            else union(self.slots, *(own.points for own in self.staircases))
+        )
 
     @cached_property
     def estimate(self) -> Wishes:
         """If each step's rise were spread evenly. Those are valuations that fit the answers."""
-        points = self.points
-        unwanted = [is_unwanted(own.points, own.levels)[own.below(points[:-1])] for own in self.staircases]
-        levels = self._levels(Staircase.estimate, points)
-        return Wishes.of(points, levels, self.terms, self.names, np.array(unwanted))
+        unwanted = [
+            is_unwanted(own.points, own.levels)[own.below(self.points[:-1])] for own in self.staircases
+        ]
+        levels = self._levels(Staircase.estimate, self.points)
+        return Wishes.of(self.points, levels, self.terms, self.names, np.array(unwanted))
 
-    def opening_cells(self) -> Cells:
+    def opening_cells(self, *, for_welfare: bool) -> Cells:
         """They depend on the slots and the rules alone."""
-        points = np.array(self.terms.slot_edges or (0.0, 1.0))
-        even = Wishes.of(points, np.tile(points, (len(self.names), 1)), self.terms, self.names)
-        return opening_cells(even, exact=False)
+        even = Wishes.of(self.slots, np.tile(self.slots, (len(self.names), 1)), self.terms, self.names)
+        return opening_cells(even, exact=self.settings.even_slots and for_welfare)
 
     def fitted(self, cells: Cells) -> Cells:
         """Split so that each is barred to an agent wholly, or not at all."""
@@ -60,21 +73,30 @@ class Answers:
 
     def best_case(self, cells: Cells, target: float | None = None) -> Posed:
         """Over `fitted` cells: the most welfare; or only whether everyone can have a `target`."""
-        wishes, nodes = self.estimate, Spread.over(cells, both_ways=False)
+        wishes, nodes = self.estimate, Spread.over(cells, both_ways=self.settings.even_slots)
         # No schedule that meets the floors may be ruled out by the rounding of two answers.
-        floors = np.maximum(wishes.floors / 2, wishes.floors - 2 * self.tolerance * wishes.totals)
+        floors = np.maximum(wishes.floors / 2, wishes.floors - 2 * self.settings.tolerance * wishes.totals)
         feet, tops = (
-            wishes.line.levels(partial(self._levels, side), times, self.points)
-            for side, times in ((Staircase.floor, nodes.points), (Staircase.ceiling, nodes.highs))
+            wishes.line.levels(self._bounding(side), times, self.points)
+            for side, times in ((Staircase.floor, nodes.points), (Staircase.ceiling, self.furthest(nodes)))
         )
         wishes = evolve(wishes, floors=np.maximum(floors, target or 0.0))
         return Posed.of(wishes, nodes, (feet, tops), packs=target is not None)
 
+    def furthest(self, nodes: Spread) -> Floats:
+        """The times whose levels the pieces that end at these nodes are credited with."""
+        return nodes.points if self.settings.even_slots else nodes.highs
+
     def among(self, names: Sequence[str], terms: Terms) -> "Answers":
         places = [self.names.index(name) for name in names]
         return Answers(
-            [self.staircases[at] for at in places], names, terms, self.rates[places], self.tolerance
+            [self.staircases[at] for at in places], names, terms, self.rates[places], self.settings
         )
 
-    def _levels(self, side: Callable[[Staircase, Floats], Floats], points: Floats) -> Matrix:
+    def _bounding(self, side: _Side) -> Callable[[Floats], Matrix]:
+        if self.settings.even_slots:
+            return partial(levels_at, Cake(self._levels(side, self.slots), whole=False), self.slots)
+        return partial(self._levels, side)
+
+    def _levels(self, side: _Side, points: Floats) -> Matrix:
         return np.array([side(own, points) for own in self.staircases]) * self.rates[:, None]

@@ -30,34 +30,31 @@ class Loop:
         """Ask until the inquiry is settled, or cannot go on; gives what would have stopped it short."""
         panel, inquiry, cautious, late_plans = self._panel, self._inquiry, False, 0
         while True:
-            await panel.compute(lambda: inquiry.propose(cautious=cautious))  # noqa: B023
+            await panel.compute(inquiry.propose, cautious)
             asked, is_last = self._spent, panel.out_of_time()
-            if is_last or inquiry.hope_is_worth_asking:
-                cautious = not await self._put(inquiry.hoped) and not cautious
-            else:
-                cautious = False
+            is_short = (is_last or inquiry.hope_is_worth_asking) and not await self._put(inquiry.hoped)
+            cautious = is_short and not cautious
             if not inquiry.settled:
                 await panel.compute(inquiry.tighten)
             panel.report(max(0.0, inquiry.best.score) * unit, max(0.0, inquiry.bound) * unit)
             if inquiry.settled or is_last:
-                if inquiry.hoped[:2] > inquiry.best[:2] and inquiry.bound >= 0:
-                    await self._put(inquiry.hoped)
-                return OUT_OF_TIME if is_last else ROOM_LEFT
-            kept_back = len(self._unasked(dict(enumerate(inquiry.hoped.holdings)))) + 2 * len(
-                self._notebook.agents
-            )
-            probes = await panel.compute(inquiry.probes)
-            if await self._ask("refine", probes[: max(0, self._room - kept_back)]):
-                continue
-            if inquiry.hoped.values is None:
                 await self._put(inquiry.hoped)
+                return OUT_OF_TIME if is_last else ROOM_LEFT
+            # Enough queries are kept back to value a last plan.
+            kept_back = len(self._unasked(dict(enumerate(inquiry.hoped.holdings))))
+            probes = await panel.compute(inquiry.probes)
+            if await self._ask("refine", probes[: max(0, self._room - kept_back - 2 * len(panel))]):
+                continue
+            await self._put(inquiry.hoped)
             if self._spent > asked and (late_plans := late_plans + 1) <= _MOST_LATE_PLANS:
                 continue
             if probes:
                 return OUT_OF_QUERIES
-            late_plans = 0
-            if not inquiry.try_harder():
+            if inquiry.bounder.effort == 1 and panel.settings.even_slots:
+                await self._search_the_table()
+            if not (inquiry.settled or inquiry.bounder.try_harder(inquiry.answers)):
                 return ROOM_LEFT
+            late_plans = 0
 
     async def why_unserved(self, agents: Sequence[int]) -> dict[int, str]:
         """Whether each has any allowed piece. Where pieces must be wanted, it takes an example to show that."""
@@ -89,10 +86,24 @@ class Loop:
     def _spent(self) -> int:
         return sum(len(own.points) for own in self._inquiry.answers.staircases)
 
+    async def _search_the_table(self) -> None:
+        """Learn what is left of every slot. The clock is read only between steps, for replays."""
+        panel, inquiry, slots = self._panel, self._inquiry, self._inquiry.answers.slots
+        unknown = (slots[~own.knows(slots)].tolist() for own in inquiry.answers.staircases)
+        probes = [(agent, point) for agent, points in enumerate(unknown) for point in points]
+        if len(probes) + 2 * len(panel) <= self._room:
+            await self._ask("refine", probes)
+            steps = inquiry.search()
+            while not panel.out_of_time() and await panel.compute(lambda: next(steps, True)) is None:
+                pass
+            await self._put(inquiry.hoped)
+
     async def _put(self, plan: Plan) -> bool:
         """Have the agents value a plan, and offer what they bear out. False if someone misses its floor."""
         inquiry, held = self._inquiry, list(plan.holdings)
-        if not held or (unwanted := await self._witnessed("value", dict(enumerate(held)))) is None:
+        if not plan.beats(inquiry.best) or inquiry.bound < 0:
+            return True
+        if (unwanted := await self._witnessed("value", dict(enumerate(held)))) is None:
             return True
         answers, wishes = inquiry.answers, inquiry.answers.estimate
         held = [Holding() if agent in unwanted else own for agent, own in enumerate(held)]

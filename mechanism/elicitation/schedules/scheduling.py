@@ -12,6 +12,7 @@ from cakecut.mechanism.division import Division, Interval, uncovered
 from cakecut.mechanism.elicitation.claiming import for_nobody, with_claims
 from cakecut.mechanism.elicitation.loop import OUT_OF_QUERIES
 from cakecut.mechanism.elicitation.schedules.answers import Answers
+from cakecut.mechanism.elicitation.schedules.bounding import Bounder
 from cakecut.mechanism.elicitation.schedules.inquiry import NO_PLAN, Inquiry
 from cakecut.mechanism.elicitation.schedules.loop import Loop
 from cakecut.mechanism.engine.budget import unset
@@ -24,7 +25,6 @@ from cakecut.mechanism.schedules.conflicts import Conflict, conflicts
 from cakecut.mechanism.schedules.cutting import halved
 from cakecut.mechanism.schedules.explaining import refusal
 from cakecut.mechanism.schedules.scheduling import packed_all
-from cakecut.mechanism.schedules.searching import Searcher
 from cakecut.protocols.errors import CakecutError, RunError
 
 
@@ -43,9 +43,9 @@ async def schedule(
     objective, names = goal.objective, [agent.name for agent in totals]
     weights = np.array([objective.weight(total) for total in totals.values()])
     unit = float((weights * list(totals.values())).max())
-    answers = Answers(notebook.staircases(), names, terms, weights / unit, settings.tolerance)
+    answers = Answers(notebook.staircases(), names, terms, weights / unit, settings)
     sharing = 1 if settings.multiplicative else unit * (len(totals) if objective.takes_lowest else 1)
-    inquiry = Inquiry(answers, objective, settings.epsilon / sharing, multiplicative=settings.multiplicative)
+    inquiry = Inquiry(answers, settings.epsilon / sharing, unset(), takes_lowest=objective.takes_lowest)
     obstacle = await (loop := Loop(notebook, inquiry)).run(unit)
     if inquiry.best is NO_PLAN:
         raise await panel.compute(_refusal, inquiry, goal, obstacle)
@@ -58,7 +58,7 @@ async def schedule(
         unit = max(totals.values())
         plain = evolve(inquiry.answers, rates=np.full(len(names), 1 / unit))
         upper_bound = max(math.fsum(values), unit * await panel.compute(_quick_bound, plain))
-    details |= {"solver": inquiry.bounder.method, "items": len(inquiry.cells.lefts)}
+    details |= {"solver": inquiry.bounder.searcher.method, "items": len(inquiry.bounder.cells.lefts)}
     details |= {"unserved": {names[agent]: why for agent, why in sorted(reasons.items())}} if reasons else {}
     details |= {"resolution": settings.resolution} if terms.only_wanted and settings.resolution else {}
     division = Division(
@@ -90,9 +90,12 @@ async def _open_totals(panel: Panel, terms: Terms) -> tuple[Notebook, dict[Oracl
     return notebook, keen
 
 
-def _quick_bound(answers: Answers) -> float:
-    posed = answers.best_case(answers.fitted(answers.opening_cells()))
-    return float(posed.bound(Searcher(unset()).bounded(posed, -1, 0)[0]))
+def _quick_bound(answers: Answers, *, takes_lowest: bool = False, halvings: int = 0) -> float:
+    bounder = Bounder(answers, unset(), takes_lowest=takes_lowest)
+    for _ in range(halvings):
+        bounder.cells = halved(bounder.cells, answers.estimate)
+    bounder.tighten(answers, -math.inf, -math.inf)
+    return bounder.bound
 
 
 def _refusal(inquiry: Inquiry, goal: Goal, obstacle: str) -> CakecutError:
@@ -107,8 +110,7 @@ def _refusal(inquiry: Inquiry, goal: Goal, obstacle: str) -> CakecutError:
         )
         if not (wishes := fewer.estimate).floors.any():
             return packed_all(wishes, unset()).impossible
-        cells = fewer.fitted(halved(halved(fewer.opening_cells(), wishes), wishes))
-        return Searcher(unset()).bounded(fewer.best_case(cells, 0.0), -1, 0)[0] < 0
+        return _quick_bound(fewer, takes_lowest=True, halvings=2) < 0
 
     conflict = Conflict(tuple(answers.names), goal)
     smallest = [*conflicts(conflict, is_impossible)][-1] if proven else conflict
