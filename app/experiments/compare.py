@@ -100,7 +100,7 @@ def compare(
     own = [preferred] if names_a_file(preferred) and allow_commands and only is None else []
     entrants = _entrants([*(usual if only is None else _listed(only)), *own, *_listed(add)])
     outcomes = {name: _attempt(name, mechanism, free, progress) for name, mechanism in entrants.items()}
-    if flags := Brief.of(scenario, chosen).goal.asked:
+    if flags := Brief.of(scenario, chosen).goal.asked or settings.rules.flags():
         name = " ".join([Settings().mechanism, *flags])
         outcomes[name] = _attempt(name, Settings().mechanism, evolve(scenario, options=chosen), progress)
 
@@ -195,11 +195,13 @@ def _row(
     ]
     lowest = min((own for own, _ in claims), default=0.0)
     pieces = kind_of_pieces(result)
+    # With rooms that are alike, or closed stretches, it is not the cake that the optima divide.
+    is_other = 2 in result.rooms or any(vacancy.reason == "closed" for vacancy in result.vacancies)
     return ComparisonRow(
         mechanism=name,
         pieces=pieces,
         welfare=result.welfare,
-        ratio=optima[pieces].ratio(result.welfare) if pieces in optima else None,
+        ratio=optima[pieces].ratio(result.welfare) if pieces in optima and not is_other else None,
         lowest_value=lowest,
         nash_welfare=geometric_mean(own for own, _ in claims) if lowest > 0 else 0.0,
         largest_envy=max((best - own for own, best in claims if not is_proven(own, best)), default=0.0),

@@ -35,7 +35,7 @@ class Searcher:
         self, posed: Posed, order: Ints | None = None, work: float = math.inf, *, beyond: int = HOPELESS
     ) -> Iterator[Standing]:
         """Until it is settled, or the `work` is done. It starts from a schedule with agents in that `order`."""
-        if _is_quick(posed.problem):
+        if _table_work(posed.problem) < AT_ONCE:
             yield from self._by_table(posed)
             return
         problem, self.method = posed.problem.without_empty_pieces(), "certified"
@@ -58,7 +58,8 @@ class Searcher:
 
     def bounded(self, posed: Posed, beyond: int, work: float) -> tuple[int, Ints]:
         """A bound, which need be no lower than `beyond`; and `Posed.through`."""
-        if _is_quick(posed.problem):
+        # Prices leave a packing of few agents a wide gap, so there the table is worth more work.
+        if _table_work(posed.problem) < AT_ONCE * (1 if posed.scale else 8):
             self.method = "subsets"
             return self._through(posed, None)
         *_, now = self.standings(posed, None, work, beyond=beyond)
@@ -88,17 +89,15 @@ class Searcher:
         last = np.array([self._prices.get(key, 1.0 - bool(posed.scale)) for key in _keys(posed)])
         if not posed.scale:
             weights = np.maximum(last, 0.01)
-            return as_prices(weights, problem), MEAN_WEIGHT * math.sqrt(len(last)) / 20
+            return as_prices(weights, problem), MEAN_WEIGHT * math.sqrt(len(last)) / (
+                60 if self._prices else 20
+            )
         prices, step = opening_prices(problem)
         if not self._prices:
             return prices, step
         # Prices that were right for another problem must still not overflow in this one.
         most = 2 * posed.ceiling / problem.copies
         return np.rint(np.clip(last, -most, most) * posed.scale).astype(np.int64), step / 8
-
-
-def _is_quick(problem: Problem) -> bool:
-    return _table_work(problem) < AT_ONCE
 
 
 def _table_work(problem: Problem) -> float:

@@ -16,6 +16,7 @@ import cakecut
 from cakecut.mechanism.objectives.registry import OBJECTIVES
 from cakecut.mechanism.registry import MECHANISMS
 from cakecut.mechanism.rules.registry import RULES
+from cakecut.mechanism.rules.rule import ScheduleRule
 from cakecut.mechanism.solvers.registry import SOLVERS
 
 #: Besides the default.
@@ -27,9 +28,11 @@ OPTIMISERS = [name for name, entry in MECHANISMS.items() if entry.uses_solver]
 
 
 def goals():
-    """Each objective under each combination of the rules."""
+    """Each objective under each combination of the rules. Those of schedules have `tests/schedules`."""
     choices = {
-        keyword: [None, *(VALUES[keyword] if rule.metavar else [True])] for keyword, rule in RULES.items()
+        keyword: [None, *(VALUES[keyword] if rule.metavar else [True])]
+        for keyword, rule in RULES.items()
+        if not issubclass(rule, ScheduleRule)
     }
     for objective, *values in product(OBJECTIVES, *choices.values()):
         rules = {keyword: value for keyword, value in zip(choices, values, strict=True) if value is not None}

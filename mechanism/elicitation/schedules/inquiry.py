@@ -12,24 +12,25 @@ from typing import NamedTuple
 import numpy as np
 from attrs import evolve
 
-from cakecut.mechanism.arrays import Flag, Floats, Matrix, union
+from cakecut.mechanism.arrays import Flag, Floats, Matrix
 from cakecut.mechanism.elicitation.schedules.answers import Answers
 from cakecut.mechanism.elicitation.schedules.bounding import Bounder
 from cakecut.mechanism.elicitation.splitting import has_room, middles
 from cakecut.mechanism.objectives.egalitarian import Egalitarian
 from cakecut.mechanism.objectives.objective import Objective
-from cakecut.mechanism.schedules.cutting import split
+from cakecut.mechanism.schedules.cutting import opening_cells, split
 from cakecut.mechanism.schedules.lowest import Lowest
 from cakecut.mechanism.schedules.packing import Packing
 from cakecut.mechanism.schedules.scheduling import Unmet, packed_all, richer, schedules, without_slivers
 from cakecut.mechanism.schedules.searching import Searcher
 from cakecut.mechanism.schedules.tidying import Holding, holdings
 from cakecut.mechanism.schedules.timeline import distinct
-from cakecut.mechanism.schedules.wishes import Bookings, Wishes
+from cakecut.mechanism.schedules.wishes import NO_BOOKINGS, Bookings, Wishes
 from cakecut.mechanism.staircase import GRAIN, Staircase
 
 #: A round splits the steps whose urgency is at least this share of the greatest.
 _URGENT_SHARE = 0.3
+_ROUNDS_FOR_LOWEST = 6
 
 
 class Plan(NamedTuple):
@@ -38,6 +39,7 @@ class Plan(NamedTuple):
     score: float
     welfare: float
     holdings: Sequence[Holding] = ()
+    bookings: Bookings = NO_BOOKINGS
     values: Sequence[float] | None = None
 
     def beats(self, other: "Plan") -> bool:
@@ -56,8 +58,8 @@ class Inquiry:
     def __init__(self, answers: Answers, epsilon: float, stop: Flag, *, takes_lowest: bool) -> None:
         self.answers, self._epsilon, self._stop, self._takes_lowest = answers, epsilon, stop, takes_lowest
         self.bounder, self._planner = Bounder(answers, stop, takes_lowest=takes_lowest), Searcher(stop)
-        count, self._opening = len(answers.names), self.bounder.cells.edges
-        empty = Plan(0.0, 0.0, [Holding()] * count, [0.0] * count)
+        count, self._rounds = len(answers.names), 0
+        empty = Plan(0.0, 0.0, [Holding()] * count, NO_BOOKINGS, [0.0] * count)
         self.best = self.hoped = NO_PLAN if answers.estimate.must.any() else empty
         #: The agents whose values seem to set the lowest value. At first only they are asked more.
         self._decisive = np.ones(count, np.bool_)
@@ -76,18 +78,26 @@ class Inquiry:
         lead = self.hoped.score - self.best.score
         return lead > 0 and (self._takes_lowest or 4 * lead > self.bound - self._enough(self.hoped))
 
+    @property
+    def should_learn_the_table(self) -> bool:
+        """Whether to ask for every slot. The lowest value takes long to bound by less, and saves few queries."""
+        rounds = self._rounds > _ROUNDS_FOR_LOWEST and self._takes_lowest
+        return self.answers.settings.even_slots and (rounds or self.bounder.effort > 0)
+
     def learn(self, staircases: Sequence[Staircase]) -> None:
         self.answers = evolve(self.answers, staircases=staircases)
 
-    def offer(self, held: Sequence[Holding], values: Sequence[float]) -> None:
-        """Take a schedule that keeps the rules, with what its holders say of it, if it is better."""
-        plan = self._scored(held, np.array(values) * self.answers.rates)._replace(values=values)
+    def offer(self, plan: Plan, held: Sequence[Holding], values: Sequence[float]) -> None:
+        """Take what is `held` of a plan and keeps the rules, with what the holders say of it, if it is better."""
+        kept = np.array([bool(own.pieces) for own in held])[plan.bookings.agents]
+        bookings = Bookings._make(column[kept] for column in plan.bookings)
+        plan = Plan(*self._scored(np.array(values) * self.answers.rates)[:2], held, bookings, values)
         self.best = plan if plan.beats(self.best) else self.best
 
     def propose(self, cautious: bool = False) -> None:
         """Find the best schedule by estimates. If `cautious`, it aims a little above the floors."""
         wishes, effort, self.hoped = self.answers.estimate, self.bounder.effort, self.best
-        allowed, nodes = self._allowed(self.best), self.answers.fitted(self.bounder.cells).edges
+        allowed = self._allowed(self.best)
         if cautious and wishes.line.cuts is None:
             margins = allowed / (24 * len(wishes.floors)) * wishes.totals / wishes.totals.max()
             wishes = wishes.needing((wishes.floors + margins) * (wishes.floors > 0))
@@ -104,10 +114,21 @@ class Inquiry:
                 pass
             bottleneck = lowest.packing.bottleneck(np.maximum(wishes.floors, lowest.minimum + allowed / 2))
             self._decisive = np.isin(wishes.cake.everyone, bottleneck) | (effort > 0)
-            wishes, start, nodes = wishes.needing(lowest.minimum), lowest.best, union(nodes, self._opening)
-        self._hope_for(wishes, richer(wishes, start, nodes, self._planner, self.bounder.work))
+            self._hope_for(wishes, lowest.best)
+        else:
+            nodes = self.answers.fitted(self.bounder.cells).edges
+            self._hope_for(wishes, richer(wishes, start, nodes, self._planner, self.bounder.work))
+
+    def enrich(self) -> None:
+        """Hope for more welfare with the same lowest value. Until now only that has counted."""
+        self.hoped = self.best
+        if self._takes_lowest and self.best is not NO_PLAN:
+            wishes = self.answers.estimate.needing(self.best.score)
+            wishes, start, _ = without_slivers(wishes, self.best.bookings, self._stop, self.bounder.width)
+            self._hope_for(wishes, richer(wishes, start, opening_cells(wishes).edges, self._planner))
 
     def tighten(self) -> None:
+        self._rounds += 1
         # Part of epsilon is left for the estimate to be wrong by.
         hoped = self.hoped.score + 0.9 * self._allowed(self.hoped)
         self.bounder.tighten(self.answers, self._enough(self.best), hoped)
@@ -169,15 +190,14 @@ class Inquiry:
         """The bound that would prove `plan` within epsilon."""
         return plan.score + max(0.0, self._allowed(plan) * (1 - 1e-9) - 4 * len(self.answers.names) * GRAIN)
 
-    def _scored(self, held: Sequence[Holding], scores: Floats) -> Plan:
+    def _scored(self, scores: Floats) -> Plan:
         score = scores.min() if self._takes_lowest else scores.sum()
-        return Plan(float(score), float((scores / self.answers.rates).sum()), held)
+        return Plan(float(score), float((scores / self.answers.rates).sum()))
 
     def _hope_for(self, wishes: Wishes, bookings: Bookings) -> None:
-        plan = self._scored((), self.answers.estimate.values(bookings))
-        self.hoped = (
-            plan._replace(holdings=holdings(wishes, bookings)) if plan.beats(self.hoped) else self.hoped
-        )
+        plan = self._scored(self.answers.estimate.values(bookings))
+        if plan.beats(self.hoped):
+            self.hoped = plan._replace(holdings=holdings(wishes, bookings), bookings=bookings)
 
     def _urgency(self, rises: Matrix) -> Matrix:
         """Of each agent's rise at each node. One that is too small to matter has none."""

@@ -29,7 +29,8 @@ class Loop:
     async def run(self, unit: float) -> str:
         """Ask until the inquiry is settled, or cannot go on; gives what would have stopped it short."""
         panel, inquiry, cautious, late_plans = self._panel, self._inquiry, False, 0
-        while True:
+        searched = False
+        while not inquiry.settled:
             await panel.compute(inquiry.propose, cautious)
             asked, is_last = self._spent, panel.out_of_time()
             is_short = (is_last or inquiry.hope_is_worth_asking) and not await self._put(inquiry.hoped)
@@ -40,6 +41,10 @@ class Loop:
             if inquiry.settled or is_last:
                 await self._put(inquiry.hoped)
                 return OUT_OF_TIME if is_last else ROOM_LEFT
+            if inquiry.should_learn_the_table and not searched:
+                await self._search_the_table()
+                searched = True
+                continue
             # Enough queries are kept back to value a last plan.
             kept_back = len(self._unasked(dict(enumerate(inquiry.hoped.holdings))))
             probes = await panel.compute(inquiry.probes)
@@ -50,11 +55,19 @@ class Loop:
                 continue
             if probes:
                 return OUT_OF_QUERIES
-            if inquiry.bounder.effort == 1 and panel.settings.even_slots:
-                await self._search_the_table()
             if not (inquiry.settled or inquiry.bounder.try_harder(inquiry.answers)):
                 return ROOM_LEFT
             late_plans = 0
+        return ROOM_LEFT
+
+    async def break_ties(self) -> None:
+        """A plan for more welfare may hold what is unwanted, or miss the lowest value, and is then mended."""
+        for _ in range(_MOST_EXAMPLES):
+            await self._panel.compute(self._inquiry.enrich)
+            asked = self._spent
+            await self._put(self._inquiry.hoped)
+            if self._spent == asked or self._panel.out_of_time():
+                return
 
     async def why_unserved(self, agents: Sequence[int]) -> dict[int, str]:
         """Whether each has any allowed piece. Where pieces must be wanted, it takes an example to show that."""
@@ -111,7 +124,7 @@ class Loop:
         lacking = wishes.floors / answers.rates - values
         short = np.flatnonzero(lacking > _ROUNDING * wishes.totals / answers.rates).tolist()
         if not (short or any(wishes.must[agent] for agent in unwanted)):
-            inquiry.offer(held, values)
+            inquiry.offer(plan, held, values)
         if wishes.line.cuts is None:
             # Learn how far each of its ends would have to move.
             await self._ask_levels(

@@ -50,10 +50,13 @@ async def schedule(
     if inquiry.best is NO_PLAN:
         raise await panel.compute(_refusal, inquiry, goal, obstacle)
 
+    await loop.break_ties()
     held, values = inquiry.best.holdings, inquiry.best.values or ()
     reasons = await loop.why_unserved([agent for agent, own in enumerate(held) if not own.pieces])
     score = objective.score(values, list(totals.values()))
     bound = upper_bound = max(score, inquiry.bound * unit)
+    if objective.takes_lowest and not inquiry.settled:
+        bound = max(score, min(bound, unit * await panel.compute(_quick_bound, inquiry.answers) / len(names)))
     if objective.field is not None:
         unit = max(totals.values())
         plain = evolve(inquiry.answers, rates=np.full(len(names), 1 / unit))
