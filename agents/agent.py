@@ -1,12 +1,11 @@
 """Who takes part: a name, where its answers come from, and how it behaves."""
 
-import math
 import shlex
-from collections.abc import Awaitable, Iterable, Sequence
+from collections.abc import Awaitable, Sequence
 from pathlib import Path
 from typing import Protocol
 
-from attrs import evolve, field, frozen
+from attrs import field, frozen
 
 from cakecut.agents.behaviour import IDEAL, Behaviour
 from cakecut.agents.valuations import Valuation
@@ -109,13 +108,6 @@ class Agent:
         """The valuation that it answers from, under the same condition."""
         lie = self.behaviour.reports
         return self.known_valuation if lie is None else self._weighted(lie)
-
-    def without(self, closed: Iterable[tuple[float, float]]) -> "Agent":
-        """Scaled so that its weight is what the rest of the cake is worth, if its values are scaled at all."""
-        known = self.reported_valuation
-        if self.raw or known is None or not (lost := math.fsum(known.valuation.eval(*one) for one in closed)):
-            return self
-        return evolve(self, weight=self.weight / (1 - lost) if lost < 1 - 1e-12 else 0.0)
 
     def _weighted(self, valuation: Valuation) -> Weighted:
         return Weighted(valuation, float(self.weight) * (valuation.raw_total if self.raw else 1.0))

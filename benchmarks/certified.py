@@ -6,7 +6,6 @@ All sections together take about six minutes, nearly all of it in `baselines`.
 
 import argparse
 import importlib.util
-import multiprocessing
 import os
 import statistics
 import sys
@@ -15,15 +14,13 @@ import time
 import timeit
 import tracemalloc
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from typing import TypeVar
 from unittest import mock
 
 import numpy as np
 from certified_baselines import cp_sat, highs
 from internals import price_pass
-from measuring import peak_megabytes, verdict
+from measuring import in_own_process, peak_megabytes, verdict
 from rows import Case, Row, cases, noise, provenance
 
 from cakecut.mechanism.arrays import Matrix
@@ -33,13 +30,6 @@ from cakecut.mechanism.solvers.certified import certified
 from cakecut.mechanism.solvers.prices import price_bound
 from cakecut.mechanism.solvers.solution import Solution
 from cakecut.protocols.settings import DEFAULT_TIME_LIMIT
-
-Outcome = TypeVar("Outcome")
-
-
-def in_new_process(work: Callable[[], Outcome]) -> Outcome:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(work).result()
 
 
 def timed(values: Matrix, limit: float = DEFAULT_TIME_LIMIT) -> tuple[float, Solution]:
@@ -99,7 +89,7 @@ def baselines(cap: float) -> None:
         ours = statistics.median(seconds for seconds, _ in runs)
         assert all(matches(row, solution) for _, solution in runs)
         for name, baseline in (("HiGHS", highs), ("CP-SAT", cp_sat)):
-            seconds, optimum = in_new_process(partial(baseline, values, cap))
+            seconds, optimum = in_own_process(partial(baseline, values, cap))
             assert optimum is None or abs(optimum - runs[0][1].welfare) < 1e-5, f"{name} found {optimum}"
             times.append(min(seconds, cap))
             cells.append(f"{name} {times[-1]:5.1f} s{' (stopped)' if optimum is None else '':10}")
@@ -117,7 +107,7 @@ def _solve_alone(row: Case) -> tuple[float, bool, float]:
 def large() -> None:
     print(f"1,000 agents, in a new process. Target: proven within {DEFAULT_TIME_LIMIT:g} s, in under 1 GB.")
     for row in (row for row in cases() if row.agents == 1000):
-        seconds, proven, peak = in_new_process(partial(_solve_alone, row))
+        seconds, proven, peak = in_own_process(partial(_solve_alone, row))
         print(f"  {row!s:18} {seconds:.2f} s, {peak:.0f} MB  {verdict(proven and peak < 1000)}")
 
 
@@ -170,7 +160,7 @@ def _first_and_second() -> float:
 def compile_cost() -> None:
     print("What a process pays once, before its first large table.")
     with tempfile.TemporaryDirectory() as cache, mock.patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
-        cold, warm = in_new_process(_first_and_second), in_new_process(_first_and_second)
+        cold, warm = in_own_process(_first_and_second), in_own_process(_first_and_second)
     print(f"  compiling, the first time after installation {cold:.1f} s; loading, ever after {warm:.2f} s")
 
 

@@ -1,14 +1,18 @@
 """Time, memory, and the verdict on a target."""
 
 import json
+import multiprocessing
 import os
 import resource
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+
+Outcome = TypeVar("Outcome")
 
 
 def seconds(
@@ -45,3 +49,9 @@ def in_new_process(setup: str, expression: str, **environment: str) -> tuple[Any
         subprocess.check_output([sys.executable, "-c", script], env=os.environ | environment)
     )
     return value, peak
+
+
+def in_own_process(work: Callable[[], Outcome]) -> Outcome:
+    """For work that can be pickled. Unlike `in_new_process`, it imports the calling script first."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(work).result()

@@ -66,7 +66,7 @@ class Case:
 
 @frozen
 class Row(Case):
-    """A line of `optima.csv`: a table, with the best welfare and the best bound that others have found."""
+    """A line of `optima.csv` or `rules.csv`: a table, with the best welfare and the best bound that others have found."""
 
     table_sum: int
     best_known: float
@@ -87,11 +87,11 @@ class Row(Case):
         return np.ascontiguousarray(table, dtype=float)
 
 
-def rows() -> list[Row]:
+def rows(name: str = "optima.csv") -> list[Row]:
     """Every table with a known optimum or bound; none where the folder is absent."""
     if not BENCH.is_dir():
         return []
-    with (BENCH / "optima.csv").open() as file:
+    with (BENCH / name).open() as file:
         _, *lines = csv.reader(file)
     return [Row(line[0], *map(int, line[1:5]), *map(float, line[5:])) for line in lines]
 
@@ -101,6 +101,12 @@ def cases(*agents: int) -> list[Case]:
     generated = [Case(family, *size, seed=1) for size in _SIZES for family in _FAMILIES]
     generated += [Case(family, *_LARGEST, seed=1) for family in ("peaks", "windows")]
     return [case for case in rows() or generated if not agents or case.agents in agents]
+
+
+def schedule_cases() -> list[Case]:
+    """Likewise for the tables whose optima are known under schedule rules."""
+    sizes = (8, 80), (20, 200), (50, 500)
+    return [*rows("rules.csv")] or [Case(family, *size, seed=1) for size in sizes for family in _FAMILIES]
 
 
 def provenance() -> str:

@@ -14,7 +14,6 @@ from attrs import evolve
 
 from cakecut.evidence.bounds import Verdict, check_bound, check_schedule_bound
 from cakecut.evidence.testimony import Testimony
-from cakecut.mechanism.division import Interval
 from cakecut.mechanism.elicitation.schedules.answers import Answers
 from cakecut.mechanism.elicitation.schedules.witnessing import Witness
 from cakecut.mechanism.engine.budget import Budget
@@ -26,7 +25,7 @@ from cakecut.mechanism.registry import MECHANISMS
 from cakecut.mechanism.rules.appraisal import Appraisal
 from cakecut.mechanism.rules.envy_free import EnvyFree
 from cakecut.mechanism.rules.min_share import MinShare
-from cakecut.mechanism.rules.only_wanted import NEGLIGIBLE, unwanted_stretches
+from cakecut.mechanism.rules.only_wanted import unwanted_stretches
 from cakecut.mechanism.runtime.ledger import CUT_SLACK
 from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE, is_proven
 from cakecut.mechanism.staircase import Staircase
@@ -54,10 +53,7 @@ class Claims:
         self._shares = [result.agents[place] for place in self._places]
         self._terms = self._goal.terms(len(self._shares), settings.slot_edges, settings.venue)
         self._testimonies = [testimonies[place] for place in self._places]
-        closed = [[Interval(*one)] for one in self._terms.venue.closed]
-        self._totals = [
-            own.total - math.fsum(low for low, _ in own.worth(closed)) for own in self._testimonies
-        ]
+        self._totals = [own.total for own in self._testimonies]
         self._holdings = [share.pieces for share in self._shares]
         self._seen_by = cache(lambda judge: self._testimonies[judge].worth(self._holdings))
         self._score = self._goal.objective.score([share.value for share in self._shares], self._totals)
@@ -88,9 +84,7 @@ class Claims:
     def verdicts_on_bounds(self, budget: Budget) -> dict[str, Verdict]:
         """By the field of each bound that the result states."""
         objective, settings = self._goal.objective, self._settings
-        keen = [
-            at for at, total in enumerate(self._totals) if total > NEGLIGIBLE * self._testimonies[at].total
-        ]
+        keen = [at for at, total in enumerate(self._totals) if total > 0]
         staircases = [Staircase(*self._testimonies[at].staircase) for at in keen]
         names = [self._shares[at].name for at in keen]
         stated: dict[str, tuple[Objective, float | None]] = {

@@ -195,8 +195,8 @@ def _row(
     ]
     lowest = min((own for own, _ in claims), default=0.0)
     pieces = kind_of_pieces(result)
-    # With rooms that are alike, or closed stretches, it is not the cake that the optima divide.
-    is_other = 2 in result.rooms or any(vacancy.reason == "closed" for vacancy in result.vacancies)
+    # Rooms that are alike are more cake than the optima divide.
+    is_other = 2 in result.rooms
     return ComparisonRow(
         mechanism=name,
         pieces=pieces,

@@ -19,7 +19,6 @@ from cakecut.protocols.settings import DEFAULT_RESOLUTION, OWN, OWN_KEYWORDS, Se
 class Brief:
     settings: Settings
     goal: Goal
-    #: Each one's weight is what the open cake is worth to it.
     agents: list[Agent]
     warnings: tuple[str, ...]
     #: Nobody said whether pieces may hold what is worth 0, and this search could be told that they may not.
@@ -43,7 +42,6 @@ class Brief:
         if goal.schedule_flag:
             venue = venue_of(axis).closing(closed_cake(scenario, given.rules.get("closed", ())))
             settings = evolve(settings, venue=venue, even_slots=scenario.is_all_table)
-            agents = [one.without(venue.closed) for one in agents]
         if axis is not None and (goal.schedule_flag or goal.flag(lambda terms: terms.cuts)):
             settings = evolve(settings, slot_edges=axis.edges)
         needs_resolution = "only_wanted" in settings.rules and not scenario.is_all_table

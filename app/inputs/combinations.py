@@ -10,7 +10,8 @@ def require_solvable(goal: Goal, solver: str) -> None:
     scattered = goal.flag(lambda terms: not terms.connected)
     payments = goal.flag(lambda terms: terms.payments)
     envy_free, on_cuts = goal.flag(lambda terms: terms.envy_free), goal.flag(lambda terms: terms.cuts)
-    fairness = goal.objective_flag or goal.flag(lambda terms: terms.floor) or envy_free
+    floor_or_objective = goal.objective_flag or goal.flag(lambda terms: terms.floor)
+    fairness = floor_or_objective or envy_free
     if envy_free and not scattered:
         raise InputError(
             f"{envy_free} is not supported with connected pieces; add --pieces any, or use "
@@ -21,7 +22,8 @@ def require_solvable(goal: Goal, solver: str) -> None:
     shaping = goal.flag(lambda terms: terms.shapes_pieces) or goal.own_flag
     several = goal.flag(lambda terms: terms.pieces > 1)
     both = shaping and several and " and ".join(dict.fromkeys((several, shaping)))
-    rooms = len(goal.rooms) > 1 and next(rule.flag for rule in goal.rules if rule.keyword == "rooms")
+    given = {rule.keyword: rule.flag for rule in goal.rules if rule.value is not True}
+    rooms, closed = len(goal.rooms) > 1 and given["rooms"], given.get("closed")
     for one, other, reason in (
         (payments, fairness, "payments make the truth best only if welfare alone decides"),
         (
@@ -33,6 +35,11 @@ def require_solvable(goal: Goal, solver: str) -> None:
             payments,
             goal.flag(lambda terms: terms.everyone),
             "an agent could be made to pay more than it gains",
+        ),
+        (
+            closed,
+            scattered and floor_or_objective and f"{scattered} and {floor_or_objective}",
+            "the linear program knows no value but that of the open cake",
         ),
         (rooms, several, "with several rooms an agent has one piece"),
         (fairness, both, "only a single piece, or pieces of any shape, can be held to that"),

@@ -16,7 +16,6 @@ from cakecut.evidence.history import History
 from cakecut.evidence.knowledge import Knowledge
 from cakecut.files import PathLike
 from cakecut.protocols.errors import AgentError, InputError
-from cakecut.reports.timetable import closed_cake
 from cakecut.result import Result
 
 if TYPE_CHECKING:
@@ -37,10 +36,8 @@ class Evidence:
             return cls(result, (None,) * len(result.agents), log)
         if [agent.name for agent in agents] != [share.name for share in result.agents]:
             raise InputError("the agents are not those of the result; give the same ones, in the same order")
-        # Closed cake is no part of an agent's total, so the result's values are on this scale.
-        closed = closed_cake(result)
         valuations = (
-            None if share.dropped else agent.without(closed).known_valuation
+            None if share.dropped else agent.known_valuation
             for agent, share in zip(agents, result.agents, strict=True)
         )
         return cls(result, tuple(valuations), log)

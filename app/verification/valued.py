@@ -12,7 +12,7 @@ from cakecut.agents.valuations import PiecewiseConstant, PiecewiseLinear, Valuat
 from cakecut.axes.axis import Axis
 from cakecut.formatting.text import quoted
 from cakecut.inputs.brief import Brief
-from cakecut.mechanism.division import Interval, uncovered
+from cakecut.mechanism.division import Interval
 from cakecut.mechanism.rules.appraisal import Appraisal
 from cakecut.mechanism.rules.only_wanted import unwanted_stretches
 from cakecut.protocols.errors import InputError
@@ -59,7 +59,7 @@ class ValuedDivision:
         appraisal = Appraisal(
             names=[share.name for share in shares],
             pieces=pieces,
-            totals=[worth(known, uncovered(map(Interval._make, terms.venue.closed))) for known in valuations],
+            totals=[valuation.eval(0.0, 1.0) for valuation in valuations],
             worth=lambda judge, owner: worth(valuations[judge], pieces[owner]),
             rounding=max(errors, default=PRECISION),
             terms=terms,

@@ -18,7 +18,7 @@ class Appraisal:
 
     names: Sequence[str]
     pieces: Sequence[Sequence[Interval]]
-    #: What the open cake is worth to each agent.
+    #: What the whole cake is worth to each agent.
     totals: Sequence[float]
     #: `worth(judge, owner)` is what the owner's pieces are worth to the judge.
     worth: Callable[[int, int], float]

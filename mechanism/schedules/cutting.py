@@ -65,4 +65,4 @@ def split(cells: Cells, times: Floats, wishes: Wishes) -> Cells:
 def _floor_lengths(wishes: Wishes) -> list[float]:
     """How long each floor takes to meet at its agent's best. On a table of votes, that is how long it is."""
     densities = (np.diff(wishes.cake.sums) / np.diff(wishes.edges)).max(axis=1)
-    return list((wishes.floors / densities).tolist())
+    return list((wishes.floors / np.where(densities > 0, densities, np.inf)).tolist())

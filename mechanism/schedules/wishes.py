@@ -44,7 +44,8 @@ class Wishes:
     #: Agents by items.
     worthless: Mask
     barred: Mask
-    #: For each agent. Its floor is a value.
+    #: For each agent. Its total is that of the whole cake, open or closed, and its floor is a value.
+    totals: Floats
     shortest: Floats
     longest: Floats
     unbroken: Mask
@@ -86,18 +87,14 @@ class Wishes:
             is_hole,
             worthless=unwanted | is_hole,
             barred=unwanted & terms.only_wanted | is_hole & (unbroken[:, None] | is_wall),
+            totals=given.totals,
             shortest=np.array([max(one.shortest, SLIVER * terms.everyone) for one in own]),
             longest=np.array([one.longest for one in own]),
             unbroken=unbroken,
-            floors=np.array([one.floor for one in own]) * cake.totals / line.copies,
+            floors=np.array([one.floor for one in own]) * given.totals,
             everyone=terms.everyone,
             pieces=terms.pieces,
         )
-
-    @property
-    def totals(self) -> Floats:
-        """What one copy of the open cake is worth."""
-        return self.cake.totals / self.line.copies
 
     @property
     def must(self) -> Mask:
@@ -110,7 +107,9 @@ class Wishes:
         return np.asarray((np.diff(self.cake.sums) / np.diff(self.edges)).max(axis=1) * self.line.near / 8)
 
     def weighted(self, weights: Floats) -> "Wishes":
-        return evolve(self, cake=self.cake.weighted(weights), floors=self.floors * weights)
+        return evolve(
+            self, cake=self.cake.weighted(weights), totals=self.totals * weights, floors=self.floors * weights
+        )
 
     def needing(self, floors: Amount) -> "Wishes":
         return evolve(self, floors=np.maximum(self.floors, floors))

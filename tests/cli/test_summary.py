@@ -41,7 +41,7 @@ def strips(text):
 
 def test_a_schedule_is_a_timetable_with_a_lane_for_each_room(shown):
     rules = {"min_length": "90min", "max_length": "3h", "changeover": "15min", "only_wanted": True}
-    text = shown(cakecut.solve(HALL, rooms=2, closed="0.25-0.3", **rules))
+    text = shown(cakecut.solve(HALL, rooms=2, closed="Sat 09:45-10:54", **rules))
     assert max(map(cell_len, text.splitlines())) <= 80
     assert re.search(r"Room \d .*18:00 to 21:00 +1 +Choir", text)
     assert re.search(r"21:00 to 21:15 +~ +\(changeover\)", text)

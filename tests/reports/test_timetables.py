@@ -57,7 +57,7 @@ def named():
 @pytest.fixture(scope="module")
 def alike():
     rules = {"min_length": "90min", "max_length": "3h", "changeover": "15min", "only_wanted": True}
-    return cakecut.solve(HALL, rooms=2, closed="0.25-0.3", **rules)
+    return cakecut.solve(HALL, rooms=2, closed="Sat 09:45-10:54", **rules)
 
 
 def rows_of(result, folder):

@@ -9,10 +9,8 @@ from numpy.typing import NDArray
 
 from cakecut.evidence.differences import Floats
 from cakecut.formatting.numbers import counted
-from cakecut.mechanism.division import uncovered
 from cakecut.protocols.settings import DEFAULT_TOLERANCE
 from cakecut.reports.evidence import Evidence
-from cakecut.reports.timetable import closed_cake
 
 Grounds: TypeAlias = Literal["valuation", "audit", "answers", "none"]
 
@@ -55,7 +53,7 @@ class Envy:
         holders = [index for index in evidence.order if shares[index].pieces]
         pieces = [(column, *piece) for column, i in enumerate(holders) for piece in shares[i].pieces]
         # The open cake is one more column, so that each agent's total is bounded along with the pieces.
-        whole = [(len(holders), *part) for part in uncovered(closed_cake(evidence.result))]
+        whole = [(len(holders), 0.0, 1.0)]
         table = np.array([*pieces, *whole], dtype=float)
         viewers = [index for index in evidence.order if not shares[index].dropped]
         tolerance = DEFAULT_TOLERANCE if evidence.history is None else evidence.history.settings.tolerance

@@ -29,7 +29,7 @@ _Side = Callable[[Staircase, Floats], Floats]
 
 @frozen(eq=False, slots=False)
 class Answers:
-    """Of agents who each value some open cake, and whose levels are known wherever cake is closed."""
+    """Of agents who each value something, and whose levels are known wherever cake is closed."""
 
     staircases: Sequence[Staircase]
     names: Sequence[str]

@@ -8,7 +8,7 @@ import numpy as np
 from attrs import evolve
 
 from cakecut.mechanism.classic.claims import claimants
-from cakecut.mechanism.division import Division, Interval, uncovered
+from cakecut.mechanism.division import Division, Interval
 from cakecut.mechanism.elicitation.claiming import for_nobody, with_claims
 from cakecut.mechanism.elicitation.loop import OUT_OF_QUERIES
 from cakecut.mechanism.elicitation.schedules.answers import Answers
@@ -19,7 +19,6 @@ from cakecut.mechanism.engine.budget import unset
 from cakecut.mechanism.goal import Goal
 from cakecut.mechanism.notebook import Notebook
 from cakecut.mechanism.panel import Oracle, Panel
-from cakecut.mechanism.rules.only_wanted import NEGLIGIBLE
 from cakecut.mechanism.rules.terms import Terms
 from cakecut.mechanism.schedules.conflicts import Conflict, conflicts
 from cakecut.mechanism.schedules.cutting import halved
@@ -36,7 +35,9 @@ async def schedule(
     """The best schedule found that keeps the rules by the agents' own answers, with a proven bound."""
     settings, goal = panel.settings, Goal.of(panel.settings.rules)
     with panel.phase("totals"):
-        notebook, totals = await _open_totals(panel, terms)
+        notebook = Notebook(panel, totals := await claimants(panel))
+        notebook.recall(cuts=False)
+        await notebook.appraise((agent, Interval(*one)) for agent in totals for one in terms.venue.closed)
     if not totals:
         return for_nobody(goal)
     details = dict(await opening(notebook, totals))
@@ -76,21 +77,6 @@ async def schedule(
         details=details,
     )
     return with_claims(division, settings, (score, bound), len(totals), obstacle)
-
-
-async def _open_totals(panel: Panel, terms: Terms) -> tuple[Notebook, dict[Oracle, float]]:
-    """What the open cake is worth to each agent who values any of it."""
-    everyone = Notebook(panel, totals := await claimants(panel))
-    open_ = uncovered(map(Interval._make, terms.venue.closed))
-    await everyone.appraise((agent, piece) for agent in totals for piece in open_)
-    worths = {agent: math.fsum(everyone.worth(agent, piece) for piece in open_) for agent in totals}
-    keen = {agent: worth for agent, worth in worths.items() if worth > NEGLIGIBLE * totals[agent]}
-    notebook = Notebook(panel, {agent: totals[agent] for agent in keen})
-    for agent, own in zip(totals, everyone.staircases(), strict=True):
-        if agent in keen:
-            notebook.note(agent, zip(own.points.tolist(), own.levels.tolist(), strict=True))
-    notebook.recall(cuts=False)
-    return notebook, keen
 
 
 def _quick_bound(answers: Answers, *, takes_lowest: bool = False, halvings: int = 0) -> float:
