@@ -74,7 +74,7 @@ def _barred(cuts: Vector, edges: Vector, values: Matrix, terms: Terms) -> Mask:
     is_closed = np.searchsorted(np.ravel(terms.venue.closed), cuts[:-1], "right") % 2 == 1
     passed = prefix_sums((is_unwanted(edges, prefix_sums(values)) & terms.only_wanted).astype(np.float64))
     first, stop = edges.searchsorted(cuts[:-1], "right") - 1, edges.searchsorted(cuts[1:])
-    return (passed[:, stop] > passed[:, first]) | is_closed
+    return np.asarray((passed[:, stop] > passed[:, first]) | is_closed)
 
 
 def _between(cuts: Vector, edges: Vector, values: Matrix) -> Matrix:

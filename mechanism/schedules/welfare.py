@@ -86,11 +86,11 @@ class WelfareSearch:
 
     @property
     def _order(self) -> Ints:
-        """That of the best schedule; or, until there is one, that of the agents' favourite pieces."""
+        """That of the best schedule; or, until there is one, that of the agents' favourite items."""
         if len(self.best.agents):
             return self.best.agents
-        openings = map(self.wishes.openings, range(self.wishes.cake.agents))
-        return np.argsort([starts[worths.argmax()] for starts, worths in openings], kind="stable")
+        densities = np.diff(self.wishes.cake.sums) / np.diff(self.wishes.edges)
+        return np.argsort(densities.argmax(axis=1), kind="stable")
 
     @property
     def _is_over(self) -> bool:

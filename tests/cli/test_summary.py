@@ -76,7 +76,7 @@ def test_countless_slivers_are_marked_as_such(shown):
 def test_those_left_out_are_grouped_by_reason(shown):
     reasons = {"agent number 2": "no room", "agent number 3": "late\x1b[0m", "agent number 4": "no room"}
     details = {"unserved": reasons, "resolution": 0.001}
-    text = shown(division([(0, 1)], [], [], [], [], details=details))
+    text = shown(division([(0, 1)], [], [], [], [], details=details, is_schedule=True))
     assert "2 agents get nothing. For each, no room:\n  agent number 2, agent number 4" in text
     assert r"agent number 3 gets nothing: late\x1b[0m" in text
     assert "agent number 5 gets nothing\n" in text
@@ -86,7 +86,7 @@ def test_those_left_out_are_grouped_by_reason(shown):
 def test_a_thousand_rooms_stay_short(shown):
     rooms = tuple(range(1, 1001))
     result = division(
-        [(0, 1)], rooms=rooms, vacancies=tuple(Vacancy(0, 1, "idle", room) for room in rooms[1:])
+        [(0, 1)], is_schedule=True, rooms=rooms, vacancies=tuple(Vacancy(0, 1, "idle", room) for room in rooms[1:])
     )
     text = shown(evolve(result, agents=(evolve(result.agents[0], room=1),)))
     assert "Room 1, 0 to 1" in text and "Only the first 40 rooms are drawn." in text

@@ -52,9 +52,8 @@ class Envy:
         shares = evidence.result.agents
         holders = [index for index in evidence.order if shares[index].pieces]
         pieces = [(column, *piece) for column, i in enumerate(holders) for piece in shares[i].pieces]
-        # The open cake is one more column, so that each agent's total is bounded along with the pieces.
-        whole = [(len(holders), 0.0, 1.0)]
-        table = np.array([*pieces, *whole], dtype=float)
+        # The whole cake is one more column, so that each agent's total is bounded along with the pieces.
+        table = np.array([*pieces, (len(holders), 0.0, 1.0)], dtype=float)
         viewers = [index for index in evidence.order if not shares[index].dropped]
         tolerance = DEFAULT_TOLERANCE if evidence.history is None else evidence.history.settings.tolerance
         return cls(holders, {i: _view(evidence, i, holders, table, tolerance) for i in viewers}, tolerance)
