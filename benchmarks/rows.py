@@ -66,7 +66,7 @@ class Case:
 
 @frozen
 class Row(Case):
-    """A line of `optima.csv` or `rules.csv`: a table, with the best welfare and the best bound that others have found."""
+    """A known table, with the best welfare and the best bound that others have found."""
 
     table_sum: int
     best_known: float

@@ -78,9 +78,8 @@ def large() -> None:
     print("300 agents by 2,980 slots in 10 s. Target: a proven gap of 0.5% at most.")
     for case in cases(300):
         took, result = timed(case, 10)
-        print(
-            f"  {case!s:18} {result.welfare:.6f}, gap {gap(result):.3%} in {took:.1f} s  {verdict(gap(result) <= 0.005)}"
-        )
+        met = verdict(gap(result) <= 0.005)
+        print(f"  {case!s:18} {result.welfare:.6f}, gap {gap(result):.3%} in {took:.1f} s  {met}")
 
 
 def _footprint(case: Case) -> tuple[float, float, float]:
@@ -120,9 +119,7 @@ def night() -> None:
     print("The shipped night. Values are by its table, which is not the measure that astroplan raises.")
     scenario = cakecut.load(SCENARIOS / "observing_night.toml")
     result, took = cakecut.solve(scenario), seconds(partial(cakecut.solve, scenario), repeats=3)
-    print(
-        f"  cakecut: {result.welfare:.1f} in {took:.3f} s, {'proven' if result.optimal else 'not proven'} optimal"
-    )
+    print(f"  cakecut: {result.welfare:.1f} in {took:.3f} s, with a gap of {gap(result):.1e}")
     if not importlib.util.find_spec("astroplan"):
         print("  astroplan is not installed; it comes with the bench extra")
         return

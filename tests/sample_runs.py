@@ -53,6 +53,9 @@ PRICES_LEAVE_A_GAP = {
     "c": [0, 2, 1, 1, 1, 2, 2, 2],
 }
 FLOOR, EGALITARIAN = {"min_share": "proportional"}, {"objective": "egalitarian"}
+LENGTHS = {"min_length": 1, "max_length": 3, "changeover": 0.5}
+LENGTHS_OF_CAKE = {"min_length": 0.1, "max_length": 0.3, "changeover": 0.05}
+LIKES = [Agent("a", PiecewiseUniform([(0.1, 0.3), (0.4, 0.7)])), Agent("b", PiecewiseUniform([(0.2, 0.9)]))]
 
 #: For each name: the mechanism, the agents and the other options.
 RUNS = {
@@ -116,6 +119,14 @@ RUNS = {
     "slots-quantiles": ("quantiles", FOUR, FLOOR | {"whole_slots": True}),
     "slots-discretize": ("discretize", FOUR, EGALITARIAN | {"whole_slots": True}),
     "slots-too-few": ("adaptive", table(4, 3), EGALITARIAN | {"whole_slots": True}),
+    "schedule": ("adaptive", ONE_IDLE, LENGTHS | {"only_wanted": True, "closed": "slot 7"}),
+    "schedule-14": ("adaptive", FOURTEEN, LENGTHS | {"only_wanted": True, "epsilon": 0.3, "step": 1}),
+    "schedule-rooms": ("adaptive", WEIGHTED, LENGTHS_OF_CAKE | {"rooms": 2, "epsilon": 0.3, "audit": True}),
+    "schedule-pieces": ("quantiles", FOUR, LENGTHS | {"pieces": 2, "everyone": True, "epsilon": 0.5}),
+    "schedule-floor": ("adaptive", WEIGHTED, {"min_share": 0.2, "changeover": 0.01, "epsilon": 0.3}),
+    "schedule-egalitarian": ("adaptive", FOUR, EGALITARIAN | LENGTHS | {"epsilon": 0.2}),
+    "schedule-no-table": ("discretize", LIKES, {"only_wanted": True, "resolution": 0.05, "epsilon": 0.5}),
+    "schedule-dropped": ("adaptive", CRASHING, LENGTHS_OF_CAKE | {"epsilon": 0.3, "drop_faulty": True}),
 }
 #: These are also stored as a kill would have left them.
 KILLED = ("adaptive-14", "discretize", "floor-adaptive", "egalitarian-quantiles", "even-paz")

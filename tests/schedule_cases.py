@@ -78,9 +78,10 @@ class Case:
             own[0] = own[0] | {"min_share": source.choice([0.2, 0.5])}
         is_fair = rules["min_share"] or rules["objective"] or "min_share" in own[0]
         if not (is_fair or ragged or rules["rooms"] or rooms > 1):
-            rules["pieces"] = maybe(0.35, 2, 2, 3)
+            rules["pieces"] = maybe(0.4, 2, 2, 3, "any")
         rules = {key: value for key, value in rules.items() if value is not None}
-        if not rules.keys() - {"whole_slots", "min_share", "objective", "raw"}:
+        shapes = rules.keys() - {"whole_slots", "min_share", "objective", "raw", "pieces"}
+        if not shapes - ({"only_wanted"} if rules.get("pieces") == "any" else set()):
             rules["unbroken"] = True
         return cls(made, values, [source.choice([1, 1, 1, 2.5]) for _ in values], rules, own)
 
@@ -201,6 +202,8 @@ def by_brute_force(case):
             and _may_cut(case, last, end)
         ]
 
+    most_pieces = math.inf if case.rules.get("pieces") == "any" else case.rules.get("pieces", 1)
+
     @cache
     def best(agents, taken, least):
         """`taken` holds the units that are booked or changing over."""
@@ -214,9 +217,7 @@ def by_brute_force(case):
                 if value >= floor - 1e-12 and count >= must
                 else -math.inf
             )
-            for at, (worth, room, start, end) in enumerate(
-                pieces if count < case.rules.get("pieces", 1) else ()
-            ):
+            for at, (worth, room, start, end) in enumerate(pieces if count < most_pieces else ()):
                 units = frozenset((room, time) for time in range(start, end + changeover, UNIT))
                 if not units & taken:
                     most = max(most, more(pieces[at + 1 :], taken | units, value + worth, count + 1))
@@ -232,7 +233,7 @@ def by_brute_force(case):
 
 
 def by_integer_program(case):
-    """The best score with one piece each and cuts anywhere, to about 1e-6; or None. A sliver is 1e-3 minutes."""
+    """The best score with one piece each and cuts anywhere, to about 1e-6; or None. A sliver is 1e-3."""
     model, far, changeover = highspy.Highs(), 3000, case.rules.get("changeover", 0)
     for option, value in {
         "output_flag": False,

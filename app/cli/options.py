@@ -123,7 +123,7 @@ solve_flags.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
 
 
 def read_input(path: Path, reading: Reading, options: Mapping[str, Any] | None = None) -> Scenario:
-    """Load a scenario or a table, and say how the table was read; and what that means, given the `options`."""
+    """Load a scenario or a table. Say how the table was read, and what that means given the `options`."""
     scenario = load(path, reading)
     notes = [] if scenario.table is None else [*scenario.table.notes]
     is_default = options is not None and options["only_wanted"] is scenario.options.get("only_wanted") is None

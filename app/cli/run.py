@@ -56,7 +56,8 @@ def run(
         float | None,
         flag(
             "--resolution",
-            f"With no table, the longest stretch worth 0 that --only-wanted may miss. Default: {DEFAULT_RESOLUTION}.",
+            "With no table, the longest stretch worth 0 that --only-wanted may miss. "
+            f"Default: {DEFAULT_RESOLUTION}.",
             "X",
             "Agents",
         ),

@@ -55,7 +55,7 @@ def check_bound(
 
 
 def check_schedule_bound(answers: Answers, objective: Objective, bound: float, budget: Budget) -> Verdict:
-    """Likewise under schedule rules. It is refuted by a better schedule for valuations that fit the answers."""
+    """Likewise under schedule rules. A better schedule for valuations that fit the answers refutes it."""
     weights = np.array([objective.weight(total) for total in answers.estimate.totals])
     unit = float((weights * answers.estimate.totals).max())
     answers = evolve(answers, rates=weights / unit)

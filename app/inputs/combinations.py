@@ -24,23 +24,13 @@ def require_solvable(goal: Goal, solver: str) -> None:
     both = shaping and several and " and ".join(dict.fromkeys((several, shaping)))
     given = {rule.keyword: rule.flag for rule in goal.rules if rule.value is not True}
     rooms, closed = len(goal.rooms) > 1 and given["rooms"], given.get("closed")
+    everyone = goal.flag(lambda terms: terms.everyone)
+    in_a_program = scattered and fairness and f"{scattered} and {fairness}"
     for one, other, reason in (
         (payments, fairness, "payments make the truth best only if welfare alone decides"),
-        (
-            on_cuts,
-            scattered and fairness and f"{scattered} and {fairness}",
-            "the linear program splits slots",
-        ),
-        (
-            payments,
-            goal.flag(lambda terms: terms.everyone),
-            "an agent could be made to pay more than it gains",
-        ),
-        (
-            closed,
-            scattered and floor_or_objective and f"{scattered} and {floor_or_objective}",
-            "the linear program knows no value but that of the open cake",
-        ),
+        (payments, everyone, "an agent could be made to pay more than it gains"),
+        (on_cuts, in_a_program, "the linear program splits slots"),
+        (closed, floor_or_objective and in_a_program, "the linear program knows only the open cake"),
         (rooms, several, "with several rooms an agent has one piece"),
         (fairness, both, "only a single piece, or pieces of any shape, can be held to that"),
         (chosen, goal.schedule_flag, "solvers know nothing of schedule rules"),
@@ -62,9 +52,8 @@ def require_askable(goal: Goal, mechanism: str, solver: str) -> None:
             f"{flag} is not supported by run; {exact} with --pieces any, and the mechanisms "
             "cut-and-choose, selfridge-conway and third-envy limit envy by queries"
         )
-    if (flag := goal.flag(lambda terms: not terms.connected)) and not goal.flag(
-        lambda one: one.shapes_pieces
-    ):
+    is_shaped = goal.flag(lambda terms: terms.shapes_pieces)
+    if not is_shaped and (flag := goal.flag(lambda terms: not terms.connected)):
         raise InputError(
             f"{flag} is not supported with --mechanism {mechanism}; {exact}, and "
             "--mechanism highest-bidder does it by queries, without fairness rules"

@@ -50,8 +50,9 @@ def require_able(mechanism: Mechanism, settings: Settings, agents: int) -> None:
         return
     if entry is None or not entry.keeps_rules:
         able = ", ".join(name for name, other in MECHANISMS.items() if other.keeps_rules)
+        asked = " and ".join(goal.asked or rules.flags())
         raise InputError(
-            f"{' and '.join(goal.asked or rules.flags())} cannot be combined with --mechanism {settings.mechanism}; "
+            f"{asked} cannot be combined with --mechanism {settings.mechanism}; "
             f"use one of {able}, or cakecut solve"
         )
     require_askable(goal, settings.mechanism, settings.solver)

@@ -20,5 +20,5 @@ def with_hints(result: Result, table: Table | None) -> Result:
         )
         if not all(slots.all() for slots in held):
             unlucky.append(quoted(name))
-    hint = f"a whole slot that is worth 0 to its holder is given to {listed(unlucky)}; --only-wanted forbids that"
-    return evolve(result, hints=(hint,)) if unlucky else result
+    hint = f"a whole slot that is worth 0 to its holder is given to {listed(unlucky)}"
+    return evolve(result, hints=(f"{hint}; --only-wanted forbids that",)) if unlucky else result

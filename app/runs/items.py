@@ -56,7 +56,7 @@ def exact_items(agents: Sequence[Agent], table: Table | None = None) -> tuple[Ve
 def divide_items(
     edges: Vector, values: Matrix, goal: Goal, terms: Terms, solver: str, budget: Budget
 ) -> Allocation:
-    """With its pieces on the cake. Pieces of any shape keep a schedule's rules by leaving out what is barred."""
+    """With its pieces on the cake. Those of any shape keep a schedule's rules by leaving cake out."""
     cuts = union(edges if terms.cuts is None else np.array(terms.cuts), np.ravel(terms.venue.closed))
     barred = _barred(cuts, edges, values, terms) if terms.is_schedule else None
     values = values if np.array_equal(edges, cuts) else _between(cuts, edges, values)

@@ -16,7 +16,7 @@ from cakecut.mechanism.goal import Goal
 from cakecut.mechanism.payments import clarke_payments
 from cakecut.mechanism.rules.terms import Terms
 from cakecut.mechanism.schedules.conflicts import Conflict, conflicts
-from cakecut.mechanism.schedules.explaining import refusal, sliver_warning, why_unserved
+from cakecut.mechanism.schedules.explaining import VALUES_NOTHING, refusal, sliver_warning, why_unserved
 from cakecut.mechanism.schedules.lowest import Lowest
 from cakecut.mechanism.schedules.packing import Packing
 from cakecut.mechanism.schedules.scheduling import Scheduled, Unmet, packed_all, schedules
@@ -59,32 +59,24 @@ class Timetabling:
         """Agents who value nothing are set aside: they get nothing, and the score is that of the others."""
         objective, totals = self.goal.objective, self.values.sum(axis=1)
         unit = float(totals.max()) or 1.0
-        keen = self._among(
-            [name for name, row in zip(self.names, self.values / unit, strict=True) if row.any()]
-        )
-        held, score_bound, bound, warnings = dict[str, Holding](), 0.0, 0.0, list[str]()
-        details: dict[str, object] = {"solver": "subsets", "items": len(self.edges) - 1}
-        if keen.names:
-            found = keen._found(unit, budget)
-            held = dict(zip(keen.names, holdings(found.wishes, found.bookings), strict=True))
-            score_bound, bound, details["solver"] = unit * found.score_bound, unit * found.bound, found.method
-            if unserved := {
-                name: why_unserved(found.wishes, at) for at, name in enumerate(held) if not held[name].pieces
-            }:
-                details["unserved"] = unserved
+        (keen,) = (self.values / unit).any(axis=1).nonzero()
+        held, reasons = [Holding()] * len(totals), dict.fromkeys(range(len(totals)), VALUES_NOTHING)
+        score_bound, bound, method, warnings = 0.0, 0.0, "subsets", list[str]()
+        if len(keen):
+            found = self._among([self.names[agent] for agent in keen])._found(unit, budget)
+            score_bound, bound, method = unit * found.score_bound, unit * found.bound, found.method
+            for at, own in enumerate(holdings(found.wishes, found.bookings)):
+                held[keen[at]], reasons[keen[at]] = own, "" if own.pieces else why_unserved(found.wishes, at)
             if found.least and not is_proven(found.score, found.score_bound):
                 warnings.append(sliver_warning(found.least, self.terms))
-        pieces, rooms = zip(*(held.get(name, Holding()) for name in self.names), strict=True)
-        received = tuple(
-            worth(row, map(self._in_items, own)) for row, own in zip(self.values, pieces, strict=True)
-        )
-        score = objective.score(
-            received,
-            [total * (name in held) for name, total in zip(self.names, totals.tolist(), strict=True)],
-        )
-        if objective.takes_lowest and held and not score:
+        pieces, rooms = zip(*held, strict=True)
+        received = tuple(map(self._worth, self.values, pieces))
+        score = objective.score([received[agent] for agent in keen], totals[keen].tolist())
+        if objective.takes_lowest and len(keen) and not score:
             warnings.append(left_out_warning(self.goal))
         budget.report(score, score_bound := max(score, score_bound))
+        unserved = {self.names[agent]: why for agent, why in reasons.items() if why}
+        details = {"solver": method, "items": len(self.edges) - 1, **objective.fields(score, score_bound)}
         return Allocation(
             pieces=pieces,
             values=received,
@@ -92,7 +84,7 @@ class Timetabling:
             optimal=is_proven(score, score_bound),
             guarantee=self.goal.guarantee,
             warnings=tuple(warnings),
-            details=details | objective.fields(score, score_bound),
+            details=details | ({"unserved": unserved} if unserved else {}),
             rooms=rooms if self.goal.rooms else None,
         )
 
@@ -112,23 +104,23 @@ class Timetabling:
         def smaller(stop: Flag) -> Iterator[Conflict]:
             def is_impossible(conflict: Conflict) -> bool:
                 terms = conflict.goal.terms(self.terms.agents, self.terms.slot_edges, self.terms.venue)
-                return packed_all(
-                    evolve(self._among(conflict.names), terms=terms)._wishes(unit), stop
-                ).impossible
+                fewer = evolve(self._among(conflict.names), terms=terms)
+                return packed_all(fewer._wishes(unit), stop).impossible
 
             return conflicts(conflict, is_impossible)
 
         def shares(stop: Flag) -> Iterator[float]:
-            wishes = evolve(self, terms=evolve(self.terms, floor=0.0))._wishes(unit)
+            wishes = evolve(self._wishes(unit), floors=np.zeros(len(self.names)))
             widest = Lowest(Packing(wishes.weighted(1 / wishes.totals), stop), NO_BOOKINGS)
             return (widest.minimum for _ in chain([None], widest.steps()))
 
         conflict, budget = Conflict(tuple(self.names), self.goal), partial(evolve, spent, seconds=_TO_EXPLAIN)
-        is_common = self.terms.floor and all(own.floor == self.terms.floor for own in self.terms.own.values())
-        highest = budget().follow(shares) if is_common and not self.terms.own else None
-        return refusal(
-            budget().follow(smaller) if proven else conflict, proven, "a longer --time-limit", highest
+        has_one_floor = self.terms.floor and all(
+            rule.owner is None for rule in self.goal.rules if rule.keyword == "min_share"
         )
+        highest = budget().follow(shares) if has_one_floor else None
+        smallest = budget().follow(smaller) if proven else conflict
+        return refusal(smallest, proven, "a longer --time-limit", highest)
 
     def _wishes(self, unit: float) -> Wishes:
         return Wishes.of(self.edges, Cake.of(self.values / unit, whole=False).sums, self.terms, self.names)
@@ -139,5 +131,6 @@ class Timetabling:
         places = {name: place for place, name in enumerate(self.names)}
         return evolve(self, values=self.values[[places[name] for name in names]], names=names)
 
-    def _in_items(self, piece: Interval) -> Interval:
-        return Interval(*np.interp(piece, self.edges, np.arange(len(self.edges))).tolist())
+    def _worth(self, row: Floats, pieces: Sequence[Interval]) -> float:
+        in_items = np.interp(np.reshape(pieces, (-1, 2)), self.edges, np.arange(len(self.edges)))
+        return worth(row, map(Interval._make, in_items.tolist()))

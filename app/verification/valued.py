@@ -42,7 +42,7 @@ class ValuedDivision:
     def of(cls, result: Result, brief: Brief, axis: Axis | None, tolerance: float) -> "ValuedDivision":
         """`result` must be well formed. `tolerance` is the error allowed at each end of a piece.
 
-        Raises `InputError` for a rule that cannot apply to this cake, such as whole slots where there are none.
+        Raises `InputError` for a rule that cannot apply to this cake, such as whole slots with no slots.
         """
         by_name = {agent.name: agent for agent in brief.agents}
         shares = [share for share in result.agents if share.dropped is None]

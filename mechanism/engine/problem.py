@@ -170,7 +170,7 @@ class Problem(NamedTuple):
         )
 
     def _by_group(self, change: Callable[[Nodes], Nodes], ends: Nodes, kinds: Ints | None = None) -> Nodes:
-        """One side of the windows of `kinds`, or of all, after a `change` that is made once for each group."""
+        """One side of the windows of `kinds`, or of all, after a `change` that is made once a group."""
         if not ends.size:
             return ANY_END
         kinds = np.arange(len(self.groups)) if kinds is None else kinds

@@ -14,7 +14,8 @@ class _Limit(LengthRule):
         for agent, name in division.subjects():
             for start, end in division.bookings(agent):
                 if excess(end - start, limit) > NEAR:
-                    yield f'"{name}" has a piece of {division.terms.venue.worded(end - start)}, against {self.flag}'
+                    length = division.terms.venue.worded(end - start)
+                    yield f'"{name}" has a piece of {length}, against {self.flag}'
         yield from spanned_gaps(division, self.flag)
 
 

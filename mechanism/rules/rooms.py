@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from cakecut.mechanism.rules.appraisal import Appraisal
 from cakecut.mechanism.rules.rule import ScheduleRule, is_whole
-from cakecut.mechanism.rules.terms import Terms
+from cakecut.mechanism.rules.terms import MOST_CELLS, Terms
+from cakecut.protocols.errors import InputError
 
 MOST_ROOMS = 1000
 
@@ -23,7 +24,13 @@ class Rooms(ScheduleRule):
         return None if is_valid or is_whole(self.value, MOST_ROOMS) else f"from 1 to {MOST_ROOMS:,} rooms"
 
     def shape(self, terms: Terms) -> Terms:
-        return self.scheduling(terms, rooms=1 if self._differ else int(self.value))
+        rooms, slots = 1 if self._differ else min(int(self.value), terms.agents), len(terms.slot_edges or ())
+        if rooms > 1 and rooms * terms.agents * slots > MOST_CELLS:
+            raise InputError(
+                f"{self.flag} is too many: the limit is {MOST_CELLS:,} for rooms x agents x slots; "
+                "use fewer rooms, or longer slots"
+            )
+        return self.scheduling(terms, rooms=rooms)
 
     def breaches(self, division: Appraisal) -> Iterator[str]:
         for agent, name in division.subjects():

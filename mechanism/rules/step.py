@@ -4,11 +4,8 @@ from collections.abc import Iterator
 
 from cakecut.mechanism.rules.appraisal import NEAR, Appraisal
 from cakecut.mechanism.rules.rule import LengthRule
-from cakecut.mechanism.rules.terms import Terms
+from cakecut.mechanism.rules.terms import MOST_CELLS, MOST_STEPS, Terms
 from cakecut.protocols.errors import InputError
-
-#: The most steps in the cake; and the most of those times the agents, in all rooms.
-MOST_STEPS, MOST_CELLS = 1_000_000, 12_000_000
 
 
 class Step(LengthRule):

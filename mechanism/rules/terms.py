@@ -7,6 +7,9 @@ from attrs import field, frozen
 
 from cakecut.protocols.venue import Venue
 
+#: The most places to cut in all rooms; and the most of those times the agents, at some 270 bytes each.
+MOST_STEPS, MOST_CELLS = 1_000_000, 5_000_000
+
 
 @frozen(kw_only=True)
 class Terms:
@@ -39,7 +42,7 @@ class Terms:
     #: Cuts fall on its multiples, or at the end of a stretch; 0 for anywhere.
     step: float = 0.0
     everyone: bool = False
-    #: How many copies of the cake there are, side by side.
+    #: How many copies of the cake there are, side by side: no more than one for each agent.
     rooms: int = 1
     #: The terms of those agents, by name, who have rules of their own.
     own: Mapping[str, "Terms"] = field(factory=dict)

@@ -1,4 +1,4 @@
-"""A small set of agents and rules that cannot be satisfied together, by leaving out whatever is not needed."""
+"""A small set of agents and rules that cannot be satisfied together, by leaving out what is not needed."""
 
 from collections.abc import Callable, Iterator, Sequence
 

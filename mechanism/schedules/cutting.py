@@ -4,11 +4,11 @@ import numpy as np
 
 from cakecut.mechanism.arrays import Floats, union
 from cakecut.mechanism.cells import Cells
-from cakecut.mechanism.rules.step import MOST_CELLS, MOST_STEPS
+from cakecut.mechanism.rules.terms import MOST_CELLS, MOST_STEPS
 from cakecut.mechanism.schedules.timeline import distinct, snapped
 from cakecut.mechanism.schedules.wishes import SLIVER, Wishes
 
-#: Where no unit gives the optimum: the cells for each agent to begin with, and the most that a unit may bring.
+#: Where no unit gives the optimum: the first cells for each agent, and the most that a unit may bring.
 _FINENESS, _MOST_FINENESS = 12, 200
 
 
@@ -20,7 +20,7 @@ def unit_of(wishes: Wishes, most: int | None = None, *more: float) -> float | No
 
 
 def opening_cells(wishes: Wishes, *, exact: bool = True) -> Cells:
-    """Single points, if some optimum cuts only at known times and that may be used; or else the whole line."""
+    """Single points, if `exact` and some optimum cuts only at known times; or else the whole line."""
     if (cuts := wishes.line.cuts) is not None:
         return Cells(cuts, cuts)
     agents, is_free = wishes.cake.agents, not (wishes.line.changeover or wishes.shortest.any())

@@ -6,6 +6,7 @@ from cakecut.mechanism.schedules.wishes import Wishes
 from cakecut.mechanism.shortfalls import highest_share
 from cakecut.protocols.errors import InputError
 
+VALUES_NOTHING = "it values nothing"
 NO_PIECE = "no allowed piece exists for it"
 WORTHLESS = "every allowed piece is worth 0 to it"
 CROWDED_OUT = "an allowed piece exists, but others have the time"

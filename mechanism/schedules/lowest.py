@@ -17,7 +17,7 @@ _TARGETS = 32
 
 @define
 class Lowest:
-    """Invariant: `best` keeps the rules and gives everyone `minimum`, and no schedule gives more than `bound`."""
+    """Invariant: `best` keeps the rules and gives everyone `minimum`; no schedule gives more than `bound`."""
 
     packing: Packing
     best: Bookings
@@ -49,11 +49,8 @@ class Lowest:
                     return
                 doubts = []
                 continue
-            target = (
-                (self.minimum + low) / 2
-                if low - self.minimum >= self.bound - high
-                else (high + self.bound) / 2
-            )
+            is_below = low - self.minimum >= self.bound - high
+            target = (self.minimum + low) / 2 if is_below else (high + self.bound) / 2
             if not self.minimum and not doubts:
                 target = 0.0
             elif not doubts and turn % 2 and (is_exact or self.bound < 1.001 * self.minimum):
@@ -71,7 +68,7 @@ class Lowest:
         return np.maximum(np.maximum(wishes.floors, 64 * wishes.slack), targets[..., None])
 
     def _stretch(self, order: Ints, low: float) -> bool:
-        """Take the order, which meets `low`, with the highest target that it meets. False if that is no gain."""
+        """Take the order, which meets `low`, with the highest target that it meets. False if no gain."""
         packing, high = self.packing, self.bound
         # Among many agents a better order is soon found, unless the search is nearly over.
         precision = self.precision**2 if len(order) <= EXACT_AGENTS else (high - low) / high / 1000

@@ -77,7 +77,7 @@ class Packing:
         return Bookings(order, starts, ends) if np.isfinite(ends).all() else None
 
     def soonest(self, agent: int, need: Amount, free: Floats) -> tuple[Floats, Floats]:
-        """The allowed piece that ends first, from each time on; infinity if none. Needs may differ with time."""
+        """The allowed piece that ends first, from each time on; infinity if none. Each may have a need."""
         wishes, (times, worths) = self.wishes, self._opening(agent)
         starts, least = wishes.next_cut(np.minimum(free, times[-1])), need - wishes.slack[agent]
         waits = wishes.longest_piece(agent, starts)[1] < least

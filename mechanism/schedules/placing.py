@@ -1,6 +1,6 @@
 """Exact cuts for a schedule whose order is fixed, and whose cuts are roughly known.
 
-Nearby nodes are carried along the `chains` of that order, and the engine's fixed-order routine picks from them.
+Nearby nodes are carried along the `chains` of that order, and the fixed-order routine picks from them.
 """
 
 from itertools import pairwise
@@ -20,7 +20,7 @@ _REACH, _MOST_CARRIED = 5, 150
 
 
 def placed(wishes: Wishes, near: Bookings, nodes: Floats) -> Bookings | None:
-    """The best allowed schedule found in the same order, with each cut within a few `nodes` of where it is."""
+    """The best schedule found in the same order, with each cut within a few `nodes` of where it is."""
     if not len(near.agents):
         return near
     times, line = _candidates(wishes, near, nodes), wishes.line

@@ -55,9 +55,8 @@ class Posed:
             firsts, lasts, fences, starts = windows(agent, feet[agent], tops[agent])
             first[:, kind], last[:, kind], fenced[:, kind], may_start[:, kind] = firsts, lasts, fences, starts
             lasts = np.minimum(lasts, fences)
-            bests[kind] = (tops[agent, lasts] - feet[agent]).max(
-                where=starts & (firsts <= lasts), initial=0.0
-            )
+            worths = tops[agent, lasts] - feet[agent]
+            bests[kind] = worths.max(where=starts & (firsts <= lasts), initial=0.0)
         ceiling = float(np.minimum(bests * copies, tops[agents, -1] * (copies if kinds else 1)).sum())
         ceiling = min(ceiling, wishes.cake.highest_bids) if tops is feet else ceiling
         best = float(bests.max())
@@ -85,19 +84,14 @@ class Posed:
         """With its changeovers, a way to treat its empty pieces, and the fastest form that it can take."""
         wishes, problem, line = self.wishes, self.problem, self.wishes.line
         here = np.arange(len(problem.nodes), dtype=np.int32)
-        resume = np.maximum(at_least(self.nodes, self.nodes, line.changeover, line.near), here).astype(
-            np.int32
-        )
+        resume = at_least(self.nodes, self.nodes, line.changeover, line.near).astype(np.int32).clip(here)
         is_empty = problem.first == here[:, None]
         # Only where cuts all move left is the value in a cell credited to an empty piece.
         has_value = (self.nodes.highs > self.nodes.points)[:, None] & (self.nodes.lows is self.nodes.points)
         matters = is_empty & (problem.opens != -DEAD) & (must | has_value & (problem.closes > problem.opens))
         if matters.any() and (resume > here).all():
-            return evolve(
-                self,
-                problem=_shifted(problem._replace(last=np.minimum(problem.last, fenced)), resume),
-                shift=1,
-            )
+            fenced_in = problem._replace(last=np.minimum(problem.last, fenced))
+            return evolve(self, problem=_shifted(fenced_in, resume), shift=1)
         empties = np.where(matters, problem.closes - problem.opens, DEAD) if matters.any() else None
         if (resume > here).any():
             problem = problem._replace(resume=np.minimum(resume, here[-1]))
@@ -180,11 +174,8 @@ def _kinds(wishes: Wishes, feet: Matrix, tops: Matrix) -> tuple[Ints, Ints, Mask
         return kinds.firsts, kinds.copies, wishes.must[kinds.firsts], kinds
     most, everyone = int(min(wishes.pieces, feet.shape[1])), wishes.cake.everyone
     counts = [1, most - 1] if wishes.everyone else [most]
-    agents, must = (
-        np.tile(everyone, len(counts)),
-        np.repeat([wishes.everyone, False][: len(counts)], len(everyone)),
-    )
-    return agents, np.repeat(counts, len(everyone)), must, None
+    must = np.repeat([wishes.everyone, False][: len(counts)], len(everyone))
+    return np.tile(everyone, len(counts)), np.repeat(counts, len(everyone)), must, None
 
 
 def _scale(best: float, path: float) -> float:

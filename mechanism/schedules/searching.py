@@ -34,14 +34,12 @@ class Searcher:
     def standings(
         self, posed: Posed, order: Ints | None = None, work: float = math.inf, *, beyond: int = HOPELESS
     ) -> Iterator[Standing]:
-        """Until it is settled, or the `work` is done. It starts from a schedule with agents in that `order`."""
+        """Until it is settled, or the `work` is done. It starts from the agents in that `order`."""
         if _table_work(posed.problem) < AT_ONCE:
             yield from self._by_table(posed)
             return
         problem, self.method = posed.problem.without_empty_pieces(), "certified"
-        known = (
-            NOT_FOUND if order is None or not len(order) else best_in_order(problem, posed.order_of(order))
-        )
+        known = NOT_FOUND if order is None else best_in_order(problem, posed.order_of(order))
         rounds, keys = FROM_NEARBY if self._prices else FROM_AFAR, _keys(posed)
         search = standings(
             problem, *self._start(posed, problem), self.stop, known=known, beyond=beyond, rounds=rounds
@@ -88,10 +86,8 @@ class Searcher:
     def _start(self, posed: Posed, problem: Problem) -> tuple[Ints, float]:
         last = np.array([self._prices.get(key, 1.0 - bool(posed.scale)) for key in _keys(posed)])
         if not posed.scale:
-            weights = np.maximum(last, 0.01)
-            return as_prices(weights, problem), MEAN_WEIGHT * math.sqrt(len(last)) / (
-                60 if self._prices else 20
-            )
+            step = MEAN_WEIGHT * math.sqrt(len(last)) / (60 if self._prices else 20)
+            return as_prices(np.maximum(last, 0.01), problem), step
         prices, step = opening_prices(problem)
         if not self._prices:
             return prices, step

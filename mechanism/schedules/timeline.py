@@ -38,7 +38,7 @@ class Timeline:
 
     @classmethod
     def of(cls, terms: Terms) -> Self:
-        venue, copies = terms.venue, min(terms.rooms, terms.agents)
+        venue, copies = terms.venue, terms.rooms
         gaps = np.tile([math.inf, *venue.gaps], copies)
         # Beyond the length of a room with all its gaps, a longer changeover forbids no more.
         changeover = min(terms.changeover, 2 + float(gaps[gaps < math.inf].sum()) / copies)

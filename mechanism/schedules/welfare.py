@@ -29,7 +29,7 @@ from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE, is_proven
 _WORK_A_GRID, _MOST_GRIDS = 1_000_000_000, 80
 #: Cells are halved no further once there are this many, times the agents.
 _MOST_CELLS = 1_500_000
-#: Chains are followed to this many times, or to twice the nodes of the grid.
+#: Chains are followed to this many times, or to twice the cells.
 _FEW_TIMES = 1000
 
 
@@ -94,7 +94,7 @@ class WelfareSearch:
 
     @property
     def _is_over(self) -> bool:
-        return bool(self.stop[0]) or self.bound < 0 or is_proven(self.welfare, self.bound)
+        return bool(self.stop[0]) or is_proven(self.welfare, self.bound)
 
     def _tighten(self, bound: float) -> None:
         self.bound = max(self.welfare, min(self.bound, max(bound, self._dismissed)))
@@ -112,7 +112,7 @@ class WelfareSearch:
 
     def _narrowed(self, cells: Cells, outer: Posed, now: Standing) -> tuple[Cells, Floats | None]:
         """The cells that may hold a cut of a better schedule; and the times that they offer it, if few."""
-        self._dismissed, nodes = self.welfare * (1 + PROOF_TOLERANCE / 4), outer.nodes.points
+        self._dismissed = self.welfare * (1 + PROOF_TOLERANCE / 4)
         by_cell = outer.by_cell(outer.bound(self.searcher.through_after(outer, now)), cells) > self._dismissed
 
         def may_cut(agent: int, times: Floats) -> Mask:
@@ -124,5 +124,5 @@ class WelfareSearch:
 
         doubted = np.asarray(by_cell.any(axis=0))
         doubted[[0, -1]] = True
-        most = min(max(_FEW_TIMES, 2 * len(nodes)), _MOST_CELLS // self.wishes.cake.agents)
+        most = min(max(_FEW_TIMES, 2 * len(cells.lefts)), _MOST_CELLS // self.wishes.cake.agents)
         return cells.only(doubted), chained_times(self.wishes, may_cut, most)

@@ -191,7 +191,7 @@ class Wishes:
 
 
 def levels_at(cake: Cake, edges: Floats, points: Floats) -> Matrix:
-    """Every agent's, where the cake's items meet at `edges`. Most points are edges, and take no arithmetic."""
+    """Every agent's, where the cake's items meet at `edges`. Most points are edges, which is quick."""
     items = _items(edges, points)
     levels, (inside,) = cake.sums.take(items.astype(np.int64), axis=1), (items % 1).nonzero()
     levels[:, inside] = cake.level(cake.everyone[:, None], items[inside])

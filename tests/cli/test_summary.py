@@ -85,9 +85,8 @@ def test_those_left_out_are_grouped_by_reason(shown):
 
 def test_a_thousand_rooms_stay_short(shown):
     rooms = tuple(range(1, 1001))
-    result = division(
-        [(0, 1)], is_schedule=True, rooms=rooms, vacancies=tuple(Vacancy(0, 1, "idle", room) for room in rooms[1:])
-    )
+    idle = tuple(Vacancy(0, 1, "idle", room) for room in rooms[1:])
+    result = division([(0, 1)], is_schedule=True, rooms=rooms, vacancies=idle)
     text = shown(evolve(result, agents=(evolve(result.agents[0], room=1),)))
     assert "Room 1, 0 to 1" in text and "Only the first 40 rooms are drawn." in text
     assert len(text.splitlines()) < 60

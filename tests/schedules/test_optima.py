@@ -1,4 +1,4 @@
-"""`solve` and `run` under random combinations of all the rules, against brute force and an integer program."""
+"""`solve` and `run` under random combinations of all rules, against brute force and an integer program."""
 
 import random
 

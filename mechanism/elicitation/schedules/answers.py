@@ -3,7 +3,7 @@
 In the best case a piece opens at the least level that its holder may have, and closes at the most. Only a
 stretch that the answers show to be worth 0 is barred. Every cut moves to the left end of its cell, and closes
 at the most anywhere in that cell. But agents from a table are known to value each slot *evenly*. Then levels
-are linear in each cell, as `schedules.windows` needs them, and only the edges of slots are worth asking about.
+are linear in each cell, as `schedules.windows` needs, and only the edges of slots are worth asking about.
 """
 
 from collections.abc import Callable, Sequence

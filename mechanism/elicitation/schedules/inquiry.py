@@ -80,15 +80,16 @@ class Inquiry:
 
     @property
     def should_learn_the_table(self) -> bool:
-        """Whether to ask for every slot. The lowest value takes long to bound by less, and saves few queries."""
+        """Whether to ask for every slot. To bound the lowest value by fewer is slow, and saves little."""
         rounds = self._rounds > _ROUNDS_FOR_LOWEST and self._takes_lowest
         return self.answers.settings.even_slots and (rounds or self.bounder.effort > 0)
 
     def learn(self, staircases: Sequence[Staircase]) -> None:
-        self.answers = evolve(self.answers, staircases=staircases)
+        if staircases is not self.answers.staircases:
+            self.answers = evolve(self.answers, staircases=staircases)
 
     def offer(self, plan: Plan, held: Sequence[Holding], values: Sequence[float]) -> None:
-        """Take what is `held` of a plan and keeps the rules, with what the holders say of it, if it is better."""
+        """Take what is `held` of a plan, with what the holders say of it, if it is better."""
         kept = np.array([bool(own.pieces) for own in held])[plan.bookings.agents]
         bookings = Bookings._make(column[kept] for column in plan.bookings)
         plan = Plan(*self._scored(np.array(values) * self.answers.rates)[:2], held, bookings, values)
@@ -147,7 +148,7 @@ class Inquiry:
             yield
 
     def scores(self, claimed: float) -> Iterator[tuple[float, float]]:
-        """With no more answers: a score that the estimate reaches, and a bound, as they near a `claimed` one."""
+        """With no more answers: a score that the estimate reaches, and a bound, near a `claimed` one."""
         answers, bounder, enough = self.answers, self.bounder, claimed * (1 - GRAIN)
         bounder.cells = split(bounder.cells, answers.estimate.edges, answers.estimate)
         while True:

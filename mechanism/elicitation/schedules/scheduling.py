@@ -22,7 +22,7 @@ from cakecut.mechanism.panel import Oracle, Panel
 from cakecut.mechanism.rules.terms import Terms
 from cakecut.mechanism.schedules.conflicts import Conflict, conflicts
 from cakecut.mechanism.schedules.cutting import halved
-from cakecut.mechanism.schedules.explaining import refusal
+from cakecut.mechanism.schedules.explaining import VALUES_NOTHING, refusal
 from cakecut.mechanism.schedules.scheduling import packed_all
 from cakecut.protocols.errors import CakecutError, RunError
 
@@ -63,16 +63,15 @@ async def schedule(
         plain = evolve(inquiry.answers, rates=np.full(len(names), 1 / unit))
         upper_bound = max(math.fsum(values), unit * await panel.compute(_quick_bound, plain))
     details |= {"solver": inquiry.bounder.searcher.method, "items": len(inquiry.bounder.cells.lefts)}
-    details |= {"unserved": {names[agent]: why for agent, why in sorted(reasons.items())}} if reasons else {}
+    unserved = {agent.name: VALUES_NOTHING for agent in panel if agent not in totals}
+    if unserved := unserved | {names[agent]: why for agent, why in sorted(reasons.items())}:
+        details["unserved"] = unserved
     details |= {"resolution": settings.resolution} if terms.only_wanted and settings.resolution else {}
+    pieces, rooms = zip(*held, strict=True)
     division = Division(
-        {agent: own.pieces for agent, own in zip(totals, held, strict=True)},
+        dict(zip(totals, pieces, strict=True)),
         values=dict(zip(totals, values, strict=True)),
-        rooms={
-            agent: own.room
-            for agent, own in zip(totals, held, strict=True)
-            if own.room and own.room in goal.rooms
-        },
+        rooms={agent: room for agent, room in zip(totals, rooms, strict=True) if room and room in goal.rooms},
         upper_bound=upper_bound,
         details=details,
     )
