@@ -164,7 +164,8 @@ class Settings:
 
     def as_plain_data(self) -> dict[str, Any]:
         """Each setting, in a form that JSON can hold."""
-        venue = self.venue and asdict(self.venue) | {"stretches": list(map(list, self.venue.stretches))}
+        venue = self.venue and asdict(self.venue, recurse=False)
+        venue = venue and venue | {"stretches": list(map(list, venue["stretches"]))}
         return asdict(self, recurse=False) | {"rules": dict(self.rules), "venue": venue}
 
     @property

@@ -59,10 +59,10 @@ class Timetabling:
         """Agents who value nothing are set aside: they get nothing, and the score is that of the others."""
         objective, totals = self.goal.objective, self.values.sum(axis=1)
         unit = float(totals.max()) or 1.0
-        (keen,) = (self.values / unit).any(axis=1).nonzero()
+        keen = np.flatnonzero((self.values / unit).any(axis=1)).tolist()
         held, reasons = [Holding()] * len(totals), dict.fromkeys(range(len(totals)), VALUES_NOTHING)
         score_bound, bound, method, warnings = 0.0, 0.0, "subsets", list[str]()
-        if len(keen):
+        if keen:
             found = self._among([self.names[agent] for agent in keen])._found(unit, budget)
             score_bound, bound, method = unit * found.score_bound, unit * found.bound, found.method
             for at, own in enumerate(holdings(found.wishes, found.bookings)):
@@ -72,7 +72,7 @@ class Timetabling:
         pieces, rooms = zip(*held, strict=True)
         received = tuple(map(self._worth, self.values, pieces))
         score = objective.score([received[agent] for agent in keen], totals[keen].tolist())
-        if objective.takes_lowest and len(keen) and not score:
+        if objective.takes_lowest and keen and not score:
             warnings.append(left_out_warning(self.goal))
         budget.report(score, score_bound := max(score, score_bound))
         unserved = {self.names[agent]: why for agent, why in reasons.items() if why}

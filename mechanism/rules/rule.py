@@ -12,6 +12,9 @@ from cakecut.protocols.errors import InputError
 from cakecut.protocols.settings import as_flag, is_number
 from cakecut.protocols.venue import amounts_in
 
+#: The shortest length that a rule may give, as a share of the cake. It is well above what rounding blurs.
+SHORTEST = 1e-8
+
 
 @frozen
 class Rule(ABC):
@@ -82,7 +85,10 @@ class LengthRule(ScheduleRule):
 
     def measured(self, terms: Terms) -> float:
         """As a share of the cake."""
-        return terms.venue.measure(self.value, self.flag)
+        share = terms.venue.measure(self.value, self.flag)
+        if 0 < share < SHORTEST and terms.venue.scale != "any":
+            raise InputError(f"{self.flag} is too fine: the limit is {SHORTEST:g} of the whole cake")
+        return share
 
     def _is_zero(self, amounts: list[float]) -> bool:
         return self.may_be_zero and not any(amounts)

@@ -1,5 +1,6 @@
 """From a schedule in time to the cake that each agent holds."""
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +37,11 @@ def holdings(wishes: Wishes, bookings: Bookings) -> list[Holding]:
     for agent, piece in worthless:
         if wishes.must[agent] and not times[agent]:
             times[agent].append(piece)
-    return [_holding(wishes, agent, own) for agent, own in enumerate(times)]
+    held = [_holding(wishes, agent, own) for agent, own in enumerate(times)]
+    # Copies of the cake are alike, so the busiest may as well be the first.
+    busiest = Counter(own.room for own in held if own.pieces).most_common()
+    numbers = {room: number for number, (room, _) in enumerate(busiest, 1)}
+    return [own._replace(room=numbers.get(own.room)) for own in held]
 
 
 def _holding(wishes: Wishes, agent: int, times: list[Interval]) -> Holding:

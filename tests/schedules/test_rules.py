@@ -48,7 +48,7 @@ def test_a_no_is_a_no_by_default(door):
 
 @pytest.mark.parametrize("options", [{"mechanism": "even-paz"}, {"solver": "greedy"}])
 def test_what_cannot_keep_the_default_warns_and_is_refused_the_flag(options):
-    assert "cannot keep it" in cakecut.run(saved(VOTES), **options).warnings[0]
+    assert "cannot keep it" in cakecut.run(saved(VOTES), **options).warnings[-1]
     with pytest.raises(InputError, match="--only-wanted"):
         cakecut.run("table.csv", only_wanted=True, **options)
 
@@ -108,8 +108,8 @@ def test_a_gap_counts_towards_a_changeover_and_none_is_needed_at_the_ends():
     }
     result = cakecut.solve("table.csv", changeover="40min", raw=True)
     assert result.welfare == pytest.approx(14 - 1.5)
-    (vacancy,) = result.vacancies
-    assert (vacancy.reason, vacancy.end - vacancy.start) == ("changeover", pytest.approx(0.5 / 4))
+    assert {vacancy.reason for vacancy in result.vacancies} == {"changeover"}
+    assert sum(end - start for start, end in result.idle) == pytest.approx(0.5 / 4)
 
 
 def test_a_closed_stretch_is_a_gap():
@@ -211,6 +211,7 @@ def test_a_search_that_is_stopped_at_once_still_gives_a_good_schedule():
         ("--closed 03:00-04:00", '--closed "03:00-04:00"'),
         ("--closed 18:00-22:10", "everything is closed"),
         ("--step 0.001s", "too fine: the limit is 1,000,000"),
+        ("--max-length 0.00001s", "too fine: the limit is 1e-08"),
         ("--rooms 0", "from 1 to 1,000"),
         ("--pieces 1.5", "a whole number"),
     ],

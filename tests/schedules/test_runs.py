@@ -45,6 +45,16 @@ def test_floors_with_nothing_to_spare_are_met_on_smooth_valuations():
     assert result.guarantee.startswith("proportional, within")
 
 
+def test_the_lowest_value_is_found_however_far_apart_the_weights_are():
+    shapes = {1e9: [1, 2, 3], 1e-9: [3, 1, 1], 1: [1, 0, 1]}
+    agents = [
+        Agent(str(weight), cakecut.PiecewiseConstant(steps), weight) for weight, steps in shapes.items()
+    ]
+    result = cakecut.run(agents, objective="egalitarian", max_length=0.4, multiplicative=True)
+    # The poorest has 3/5 in its first third, and 1/25 in the fifteenth after that.
+    assert 0.64e-9 / 1.05 <= result.details["minimum"] <= 0.64e-9 + 1e-20 and result.guarantee
+
+
 def test_a_table_is_never_asked_for_more_than_it_holds():
     result = cakecut.run(SCENARIOS / "observing_night.toml", epsilon=1e-3)
     assert result.welfare == pytest.approx(438) and result.queries.total < 40 * 112

@@ -43,13 +43,14 @@ class Bounder:
         cells = answers.fitted(self.cells)
         if self._takes_lowest:
             target = max(enough, hoped)
-            posed = answers.best_case(cells, max(target, GRAIN) if target >= 0 else 0.0)
+            anything = GRAIN * float(answers.estimate.totals.min())
+            posed = answers.best_case(cells, max(target, anything) if target >= 0 else 0.0)
             units, through = self.searcher.bounded(posed, -1, self.work)
             bound = max(target, -1.0) if units < 0 else self.bound
             self.through = np.where(through < 0, max(target, -1.0), self.bound)
         else:
             posed = answers.best_case(cells)
-            units, through = self.searcher.bounded(posed, posed.within(enough - GRAIN), self.work)
+            units, through = self.searcher.bounded(posed, posed.within(enough * (1 - GRAIN)), self.work)
             bound, self.through = float(posed.bound(units)), posed.bound(through)
         self.bound, self.nodes = min(self.bound, max(bound, self._dismissed)), posed.nodes
         by_cell = posed.by_cell(self.through.max(axis=0), cells)

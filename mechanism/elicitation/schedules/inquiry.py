@@ -44,9 +44,8 @@ class Plan(NamedTuple):
 
     def beats(self, other: "Plan") -> bool:
         """Welfare breaks ties."""
-        return self.score > other.score + GRAIN or (
-            self.score >= other.score - GRAIN and self.welfare > other.welfare
-        )
+        is_tied = math.isclose(self.score, other.score, rel_tol=GRAIN)
+        return self.welfare > other.welfare if is_tied else self.score > other.score
 
 
 NO_PLAN = Plan(-math.inf, -math.inf)
@@ -109,7 +108,7 @@ class Inquiry:
             return
         wishes, start, _ = without_slivers(wishes, start, self._stop, self.bounder.width)
         if self._takes_lowest:
-            precision = min(0.01, allowed / max(self.best.score, allowed, GRAIN) / 8) or 0.01
+            precision = min(0.01, allowed / (max(self.best.score, allowed) or 1.0) / 8) or 0.01
             lowest = Lowest(Packing(wishes, self._stop), start, precision, 1 << effort // 2)
             for _ in lowest.steps():
                 pass
@@ -189,7 +188,7 @@ class Inquiry:
 
     def _enough(self, plan: Plan) -> float:
         """The bound that would prove `plan` within epsilon."""
-        return plan.score + max(0.0, self._allowed(plan) * (1 - 1e-9) - 4 * len(self.answers.names) * GRAIN)
+        return plan.score + max(0.0, self._allowed(plan) * (1 - 1e-9) - 4 * GRAIN * max(plan.score, 0.0))
 
     def _scored(self, scores: Floats) -> Plan:
         score = scores.min() if self._takes_lowest else scores.sum()
@@ -216,7 +215,7 @@ class Inquiry:
             finest = min(finest, float((wishes.floors / totals)[wishes.floors > 0].min() * totals.max()) / 4)
         is_coarse = rises > (finest if wishes.line.cuts is None else 0.0)
         is_doubted = (through > self._enough(self.best)) & (through >= 0) & self._decisive[:, None]
-        excess = np.clip((through - enough) / max(self.bound - enough, GRAIN), 0.01, 1)
+        excess = np.clip((through - enough) / max(self.bound - enough, GRAIN * self.bound), 0.01, 1)
         return np.where(is_coarse & is_doubted, rises * np.square(np.square(excess)), 0.0)
 
     def _places(self) -> Floats:

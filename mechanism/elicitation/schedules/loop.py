@@ -69,7 +69,7 @@ class Loop:
 
     async def why_unserved(self, agents: Sequence[int]) -> dict[int, str]:
         """Whether each has any allowed piece. Where pieces must be wanted, only an example shows that."""
-        reasons, waiting = {}, list(agents)
+        reasons, waiting = dict[int, str](), list(agents)
         for _ in range(_MOST_ATTEMPTS):
             wishes = self._inquiry.answers.estimate
             reasons |= {agent: why_unserved(wishes, agent) for agent in waiting}
