@@ -109,10 +109,7 @@ class Rules(Mapping[str, Any]):
 
     def flags(self) -> list[str]:
         """As a user would type them."""
-        return [
-            "agents' own rules" if keyword == OWN else as_flag(keyword, value)
-            for keyword, value in self.items()
-        ]
+        return [as_flag(keyword, value) for keyword, value in self.items()]
 
 
 @frozen(kw_only=True)

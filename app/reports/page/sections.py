@@ -9,6 +9,7 @@ from cakecut.evidence.history import History
 from cakecut.formatting.numbers import worth, worth_between
 from cakecut.formatting.text import visible
 from cakecut.mechanism.division import Interval
+from cakecut.mechanism.goal import Goal
 from cakecut.mechanism.registry import MECHANISMS
 from cakecut.protocols.settings import DEFAULT_TOLERANCE
 from cakecut.reports import axis_marks
@@ -167,5 +168,5 @@ def settings(history: History | None) -> list[str]:
         *(["--multiplicative"] if chosen.multiplicative else []),
         *([] if chosen.max_queries is None else [f"--max-queries {chosen.max_queries}"]),
         *([] if chosen.tolerance == DEFAULT_TOLERANCE else [f"--tolerance {chosen.tolerance:g}"]),
-        *chosen.rules.flags(),
+        *Goal.of(chosen.rules).asked,
     ]
