@@ -4,7 +4,6 @@ Times are wall-clock, with the kernels loaded; the section `compile` gives what 
 All sections together take about six minutes, nearly all of it in `baselines`.
 """
 
-import argparse
 import importlib.util
 import os
 import statistics
@@ -20,7 +19,7 @@ from unittest import mock
 import numpy as np
 from certified_baselines import cp_sat, highs
 from internals import price_pass
-from measuring import in_own_process, peak_megabytes, verdict
+from measuring import chosen_sections, in_own_process, peak_megabytes, verdict
 from rows import Case, Row, cases, noise, provenance
 
 from cakecut.mechanism.arrays import Matrix
@@ -165,24 +164,19 @@ def compile_cost() -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
     sections: dict[str, Callable[[], None]] = {
         "large": large,
         "closed": closed,
         "open": open_rows,
-        "baselines": lambda: baselines(arguments.cap),
+        "baselines": lambda: baselines(cap),
         "passes": passes,
         "cores": cores,
         "compile": compile_cost,
     }
-    parser.add_argument("section", nargs="*", help=f"any of {', '.join(sections)}; all by default")
-    parser.add_argument("--cap", type=float, default=30.0, help="seconds for each baseline on each row")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.section) - set(sections):
-        parser.error(f"unknown section {', '.join(sorted(unknown))}")
+    chosen, cap = chosen_sections(__doc__, sections, cap=30)
     print(provenance())
     load_kernels()
-    for name in arguments.section or sections:
+    for name in chosen:
         sections[name]()
 
 

@@ -1,5 +1,6 @@
 """Time, memory, and the verdict on a target."""
 
+import argparse
 import json
 import multiprocessing
 import os
@@ -7,7 +8,7 @@ import resource
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, TypeVar
@@ -29,6 +30,17 @@ def seconds(
 
 def verdict(met: bool) -> str:
     return "met" if met else "MISSED"
+
+
+def chosen_sections(description: str | None, names: Collection[str], cap: float) -> tuple[list[str], float]:
+    """From the command line: which sections to run, and the seconds that a baseline may take."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("section", nargs="*", help=f"any of {', '.join(names)}; all by default")
+    parser.add_argument("--cap", type=float, default=cap, help="seconds for each baseline on each row")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.section) - set(names):
+        parser.error(f"unknown section {', '.join(sorted(unknown))}")
+    return arguments.section or list(names), arguments.cap
 
 
 def peak_megabytes() -> float:

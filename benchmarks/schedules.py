@@ -1,17 +1,16 @@
 """`solve` under schedule rules: python benchmarks/schedules.py [SECTION ...] [--cap SECONDS]
 
 Our times are those of `cakecut.solve` on a loaded table, with the kernels loaded. All sections together take
-about twelve minutes, nearly all of it in `baselines`.
+about ten minutes, nearly all of it in `baselines`.
 """
 
-import argparse
 import importlib.util
 import statistics
 import time
 from functools import partial
 
 import numpy as np
-from measuring import in_own_process, peak_megabytes, seconds, verdict
+from measuring import chosen_sections, in_own_process, peak_megabytes, seconds, verdict
 from rows import Case, cases, provenance, schedule_cases
 from schedule_baselines import cp_sat, highs
 from workloads import SCENARIOS
@@ -133,17 +132,12 @@ def night() -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sections", nargs="*", help="known, baselines, large, memory, linear, night")
-    parser.add_argument("--cap", type=float, default=120, help="seconds for each baseline")
-    arguments = parser.parse_args()
     sections = {one.__name__: one for one in (known, large, memory, linear, night)}
-    sections["baselines"] = partial(baselines, arguments.cap)
-    if unknown := set(arguments.sections) - set(sections):
-        parser.error(f"unknown section {min(unknown)}")
+    sections["baselines"] = lambda: baselines(cap)
+    chosen, cap = chosen_sections(__doc__, sections, cap=120)
     print(provenance())
     load_kernels()
-    for name in arguments.sections or sections:
+    for name in chosen:
         sections[name]()
 
 

@@ -27,6 +27,9 @@ def solve(
 ) -> Result:
     """Divide a table, or any agents whose valuations are piecewise constant.
 
+    `options` are the flags of `cakecut solve`: `min_share=0.2`, `changeover="15min"` and so on.
+    Raises `InputError` for bad input, and for rules that cannot be met or cannot be combined.
+
     At the time limit, on Ctrl-C, or once `cancel` (such as a `threading.Event`) is set, the search ends and
     this returns the best division so far, with its bound and a warning.
     """
