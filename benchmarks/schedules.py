@@ -7,6 +7,7 @@ about ten minutes, nearly all of it in `baselines`.
 import importlib.util
 import statistics
 import time
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -93,25 +94,28 @@ def memory() -> None:
         print(f"  {case!s:18} gap {left:.3%} in {took:.1f} s, {peak:.0f} MB  {verdict(peak <= 1e9 / 2**20)}")
 
 
-def _pass_seconds(slots: int, longest: int) -> float:
-    """For each cell."""
+def _pass(slots: int, longest: int) -> Callable[[], float]:
+    """It times one pass, in nanoseconds a cell."""
     values, names = Case("noise", 100, slots, seed=1).values(), list(map(str, range(100)))
     rules = Rules(only_wanted=True, changeover=1 / slots, min_length=4 / slots, max_length=longest / slots)
     edges, terms = np.arange(slots + 1) / slots, Goal.of(rules).terms(len(names), None)
     wishes = Wishes.of(edges, Cake.of(values, whole=False).sums, terms, names)
     problem = Posed.of(wishes, Spread.exact(wishes.edges)).problem
-    return seconds(partial(relaxed_bound, problem, problem.closes[-1] // 50), repeats=9) / problem.opens.size
+    one_pass = partial(relaxed_bound, problem, problem.closes[-1] // 50)
+    return lambda: 1e9 * seconds(one_pass, repeats=3) / problem.opens.size
 
 
 def linear() -> None:
     print("A price pass at 100 agents, in ns a cell. Target: all within a factor of 2.")
-    times = {
-        (slots, most): 1e9 * _pass_seconds(slots, most) for slots in (2000, 20000) for most in (16, 160, 1600)
-    }
+    passes = {(slots, most): _pass(slots, most) for slots in (2000, 20000, 80000) for most in (16, 160, 1600)}
+    # They take turns, so that a busy moment falls on all alike.
+    turns = [[one() for one in passes.values()] for _ in range(10)]
+    times = dict(zip(passes, np.min(turns, axis=0).tolist(), strict=True))
     for (slots, most), each in times.items():
         print(f"  {slots:6,} slots, pieces of 4 to {most:5,}: {each:.1f}")
-    spread = max(times.values()) / min(times.values())
-    print(f"  a factor of {spread:.2f}  {verdict(spread <= 2)}")
+    large = [each for (slots, _), each in times.items() if slots > 2000]
+    for label, some in {"all": list(times.values()), "the tables that outgrow the cache": large}.items():
+        print(f"  {label}: a factor of {max(some) / min(some):.2f}  {verdict(max(some) <= 2 * min(some))}")
 
 
 def night() -> None:

@@ -9,6 +9,7 @@ from typing import TypeAlias
 from cakecut.axes.axis import Axis
 from cakecut.axes.phrases import extent, number_label
 from cakecut.formatting.text import listed, quoted
+from cakecut.mechanism.division import Interval, uncovered
 from cakecut.protocols.errors import InputError
 from cakecut.tables.cells import folded, number_in, tidied
 from cakecut.tables.range_syntax import BACKWARDS, NO_END, UNREADABLE, BadRange, halves
@@ -74,10 +75,11 @@ def _stretches(text: str, room: str | None, axis: Axis) -> list[_Interval]:
 
         intervals = times_in(text, axis)
     stretches = [
-        stretch
+        (start, end)
         for slots in _slots_by_room(axis)
         if room is None or axis.rooms[slots[0]] == room
-        for stretch in _merged(sorted(_clipped(intervals, slots, axis)))
+        # Leaving out what is left out joins the stretches that touch or overlap.
+        for start, end in uncovered(uncovered(map(Interval._make, _clipped(intervals, slots, axis))))
     ]
     if not stretches:
         raise BadRange("covers no slot" + (f" of {quoted(room)}" if room else ""))
@@ -101,16 +103,6 @@ def _position(point: float, slot: int, axis: Axis) -> float:
     share = (point - axis.starts[slot]) / (axis.ends[slot] - axis.starts[slot])
     left, right = axis.edges[slot : slot + 2]
     return left if share <= _SNAP else right if share >= 1 - _SNAP else left + share * (right - left)
-
-
-def _merged(stretches: Sequence[_Interval]) -> list[_Interval]:
-    merged: list[_Interval] = []
-    for start, end in stretches:
-        if merged and start <= merged[-1][1]:
-            merged[-1] = merged[-1][0], max(end, merged[-1][1])
-        else:
-            merged.append((start, end))
-    return merged
 
 
 def _numbered(text: str, axis: Axis) -> _Interval:
