@@ -19,8 +19,9 @@ from unittest import mock
 import numpy as np
 from certified_baselines import cp_sat, highs
 from internals import price_pass
-from measuring import chosen_sections, in_own_process, peak_megabytes, verdict
-from rows import Case, Row, cases, noise, provenance
+from measuring import GIGABYTE, in_own_process, peak_megabytes, verdict
+from rows import Case, Row, cases, noise
+from sections import run_sections
 
 from cakecut.mechanism.arrays import Matrix
 from cakecut.mechanism.engine import cores as sharing
@@ -107,7 +108,7 @@ def large() -> None:
     print(f"1,000 agents, in a new process. Target: proven within {DEFAULT_TIME_LIMIT:g} s, in under 1 GB.")
     for row in (row for row in cases() if row.agents == 1000):
         seconds, proven, peak = in_own_process(partial(_solve_alone, row))
-        print(f"  {row!s:18} {seconds:.2f} s, {peak:.0f} MB  {verdict(proven and peak < 1000)}")
+        print(f"  {row!s:18} {seconds:.2f} s, {peak:.0f} MiB  {verdict(proven and peak < GIGABYTE)}")
 
 
 def _one_pass(agents: int, items: int) -> tuple[float, float, float, int]:
@@ -164,20 +165,16 @@ def compile_cost() -> None:
 
 
 def main() -> None:
-    sections: dict[str, Callable[[], None]] = {
+    sections: dict[str, Callable[..., None]] = {
         "large": large,
         "closed": closed,
         "open": open_rows,
-        "baselines": lambda: baselines(cap),
+        "baselines": baselines,
         "passes": passes,
         "cores": cores,
         "compile": compile_cost,
     }
-    chosen, cap = chosen_sections(__doc__, sections, cap=30)
-    print(provenance())
-    load_kernels()
-    for name in chosen:
-        sections[name]()
+    run_sections(__doc__, sections, load_kernels, cap=30)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """Time, memory, and the verdict on a target."""
 
-import argparse
 import json
 import multiprocessing
 import os
@@ -8,12 +7,15 @@ import resource
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, TypeVar
 
 Outcome = TypeVar("Outcome")
+
+#: 10^9 bytes, as `peak_megabytes` counts.
+GIGABYTE = 1e9 / 2**20
 
 
 def seconds(
@@ -32,19 +34,8 @@ def verdict(met: bool) -> str:
     return "met" if met else "MISSED"
 
 
-def chosen_sections(description: str | None, names: Collection[str], cap: float) -> tuple[list[str], float]:
-    """From the command line: which sections to run, and the seconds that a baseline may take."""
-    parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("section", nargs="*", help=f"any of {', '.join(names)}; all by default")
-    parser.add_argument("--cap", type=float, default=cap, help="seconds for each baseline on each row")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.section) - set(names):
-        parser.error(f"unknown section {', '.join(sorted(unknown))}")
-    return arguments.section or list(names), arguments.cap
-
-
 def peak_megabytes() -> float:
-    """The most memory that this process has held."""
+    """The most memory that this process has held, in units of 2^20 bytes."""
     if sys.platform != "linux":
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
     # Linux's `ru_maxrss` starts at the parent's peak.

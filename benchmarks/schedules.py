@@ -11,9 +11,10 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from measuring import chosen_sections, in_own_process, peak_megabytes, seconds, verdict
-from rows import Case, cases, provenance, schedule_cases
+from measuring import GIGABYTE, in_own_process, peak_megabytes, seconds, verdict
+from rows import Case, cases, schedule_cases
 from schedule_baselines import cp_sat, highs
+from sections import run_sections
 from workloads import SCENARIOS
 
 import cakecut
@@ -91,7 +92,7 @@ def memory() -> None:
     print("1,000 agents by 2,980 slots at the default limit, each in a new process. Target: 1 GB.")
     for case in cases(1000):
         took, left, peak = in_own_process(partial(_footprint, case))
-        print(f"  {case!s:18} gap {left:.3%} in {took:.1f} s, {peak:.0f} MB  {verdict(peak <= 1e9 / 2**20)}")
+        print(f"  {case!s:18} gap {left:.3%} in {took:.1f} s, {peak:.0f} MiB  {verdict(peak <= GIGABYTE)}")
 
 
 def _pass(slots: int, longest: int) -> Callable[[], float]:
@@ -136,13 +137,8 @@ def night() -> None:
 
 
 def main() -> None:
-    sections = {one.__name__: one for one in (known, large, memory, linear, night)}
-    sections["baselines"] = lambda: baselines(cap)
-    chosen, cap = chosen_sections(__doc__, sections, cap=120)
-    print(provenance())
-    load_kernels()
-    for name in chosen:
-        sections[name]()
+    sections: list[Callable[..., None]] = [known, large, memory, linear, night, baselines]
+    run_sections(__doc__, {one.__name__: one for one in sections}, load_kernels, cap=120)
 
 
 if __name__ == "__main__":
