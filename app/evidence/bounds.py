@@ -7,7 +7,6 @@ the answers exactly if the best case does not exceed it.
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
-import numpy as np
 from attrs import evolve, frozen
 
 from cakecut.mechanism.arrays import Flag
@@ -56,7 +55,7 @@ def check_bound(
 
 def check_schedule_bound(answers: Answers, objective: Objective, bound: float, budget: Budget) -> Verdict:
     """Likewise under schedule rules. A better schedule for valuations that fit the answers refutes it."""
-    weights = np.array([objective.weight(total) for total in answers.estimate.totals])
+    weights = objective.weights(answers.estimate.totals)
     unit = float((weights * answers.estimate.totals).max())
     answers = evolve(answers, rates=weights / unit)
 

@@ -61,7 +61,7 @@ def _under_rules(values: Matrix, goal: Goal, terms: Terms, budget: Budget) -> Al
     objective, totals = goal.objective, values.sum(axis=1)
     unit = float(totals.max()) or 1.0
     keen = np.flatnonzero((values / unit).any(axis=1))
-    weights = np.array([objective.weight(total) for total in totals[keen].tolist()])
+    weights = objective.weights(totals[keen].tolist())
 
     def watch(now: Reached | OutOfReach) -> None:
         if isinstance(now, Reached):

@@ -94,7 +94,7 @@ class Timetabling:
                 budget.report(unit * now.score, unit * now.score_bound)
 
         objective = self.goal.objective
-        weights = np.array([objective.weight(total) for total in self.values.sum(axis=1).tolist()])
+        weights = objective.weights(self.values.sum(axis=1).tolist())
         found = budget.follow(partial(schedules, self._wishes(unit), objective, weights), watch)
         if isinstance(found, Unmet):
             raise self._refusal(found.proven, unit, budget)

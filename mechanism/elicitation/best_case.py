@@ -66,7 +66,7 @@ def best_scores(
     claimed: float | None = None,
 ) -> Iterator[tuple[float, float]]:
     """Ever closer figures below and above the best case's score, by the engine's whole search."""
-    weights = np.array([objective.weight(own.total) for own in staircases])
+    weights = objective.weights(own.total for own in staircases)
     unit = float((weights * [own.total for own in staircases]).max())
     cake = BestCase.over(cells.within_limit(len(weights)), staircases, weights / unit).cake
     if objective.takes_lowest:

@@ -51,7 +51,7 @@ class Inquiry:
     ) -> None:
         self.staircases, self.terms, self.objective, self._settings = staircases, terms, objective, settings
         self.totals, agents = [own.total for own in staircases], len(staircases)
-        weights = np.array([objective.weight(total) for total in self.totals])
+        weights = objective.weights(self.totals)
         self.unit = float((min if objective.takes_lowest else max)(weights * self.totals))
         #: What a unit of each agent's value scores.
         self.rates = weights / self.unit

@@ -1,8 +1,12 @@
 """What every objective is."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import ClassVar
+
+import numpy as np
+
+from cakecut.mechanism.arrays import Floats
 
 
 class Objective:
@@ -21,6 +25,9 @@ class Objective:
     def weight(self, total: float) -> float:
         """What a unit of value counts for, to an agent whose whole cake is worth `total`."""
         return 1.0
+
+    def weights(self, totals: Iterable[float]) -> Floats:
+        return np.array([self.weight(total) for total in totals])
 
     def score(self, values: Sequence[float], totals: Sequence[float]) -> float:
         weighted = [self.weight(total) * value for value, total in zip(values, totals, strict=True) if total]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from cakecut.mechanism.rules.appraisal import NEAR, Appraisal
 from cakecut.mechanism.rules.rule import LengthRule
-from cakecut.mechanism.rules.terms import MOST_CELLS, MOST_STEPS, Terms
+from cakecut.mechanism.rules.terms import MOST_CELLS, MOST_STEPS, Terms, most_steps
 from cakecut.protocols.errors import InputError
 
 
@@ -14,7 +14,7 @@ class Step(LengthRule):
     may_be_zero = False
 
     def shape(self, terms: Terms) -> Terms:
-        step, most = self.measured(terms), min(MOST_STEPS, MOST_CELLS // terms.agents) // terms.rooms
+        step, most = self.measured(terms), most_steps(terms.agents, terms.rooms)
         if step * most < 1 - NEAR and terms.venue.scale != "any":
             raise InputError(
                 f"{self.flag} is too fine: the limit is {MOST_STEPS:,} steps in all rooms, and "

@@ -11,6 +11,11 @@ from cakecut.protocols.venue import Venue
 MOST_STEPS, MOST_CELLS = 1_000_000, 5_000_000
 
 
+def most_steps(agents: int, rooms: int) -> int:
+    """In each room."""
+    return min(MOST_STEPS, MOST_CELLS // agents) // rooms
+
+
 @frozen(kw_only=True)
 class Terms:
     """What is asked of a division, whatever the values. Positions and lengths are shares of the cake."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from cakecut.mechanism.arrays import Floats, union
 from cakecut.mechanism.cells import Cells
-from cakecut.mechanism.rules.terms import MOST_CELLS, MOST_STEPS
+from cakecut.mechanism.rules.terms import most_steps
 from cakecut.mechanism.schedules.timeline import distinct, snapped
 from cakecut.mechanism.schedules.wishes import SLIVER, Wishes
 
@@ -15,7 +15,7 @@ _FINENESS, _MOST_FINENESS = 12, 200
 def unit_of(wishes: Wishes, most: int | None = None, *more: float) -> float | None:
     """A length that divides every item, limit and changeover, and `more`, if one makes few enough parts."""
     line, limits = wishes.line, np.concatenate((wishes.shortest, wishes.longest, more))
-    most = most or min(MOST_STEPS, MOST_CELLS // wishes.cake.agents) // line.copies
+    most = most or most_steps(wishes.cake.agents, line.copies)
     return line.unit(wishes.edges, limits[(limits > SLIVER) & (limits <= 1)], max(most, wishes.cake.items))
 
 
@@ -64,5 +64,5 @@ def split(cells: Cells, times: Floats, wishes: Wishes) -> Cells:
 
 def _floor_lengths(wishes: Wishes) -> list[float]:
     """How long each floor takes to meet at its agent's best. On a table of votes, that is how long it is."""
-    densities = (np.diff(wishes.cake.sums) / np.diff(wishes.edges)).max(axis=1)
+    densities = wishes.densities.max(axis=1)
     return list((wishes.floors / np.where(densities > 0, densities, np.inf)).tolist())

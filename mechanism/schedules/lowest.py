@@ -77,7 +77,7 @@ class Lowest:
             targets = np.linspace(low, high, _TARGETS + 1)
             needs, free = self._needs(targets), np.zeros(len(targets))
             for agent in order.tolist():
-                free = packing.soonest(agent, needs[:, agent], free)[1] + packing.wishes.line.changeover
+                free = packing.resumes(agent, needs[:, agent], free)
             met = max(1, int(np.append(np.isfinite(free), False).argmin()))
             low, high = float(targets[met - 1]), float(targets[min(met, _TARGETS)])
         bookings = packing.packed(order, self._needs(np.array(low)))

@@ -52,9 +52,7 @@ class Packing:
             return Attempt(None, impossible=True)
         if len(agents) > EXACT_AGENTS:
             return self._on_grid(agents, needs, effort)
-        order = packing_order(
-            len(agents), lambda at, free: self._resumes(agents[at], needs[agents[at]], free)
-        )
+        order = packing_order(len(agents), lambda at, free: self.resumes(agents[at], needs[agents[at]], free))
         if order is None and len(agents):
             return Attempt(None, impossible=True)
         return Attempt(self.packed(agents[order or []], needs), impossible=False)
@@ -99,22 +97,24 @@ class Packing:
         ends = np.minimum(wishes.earliest_end(agent, starts, need), wishes.longest_piece(agent, starts)[0])
         return starts, np.where(is_stuck, np.inf, ends)
 
+    def resumes(self, agent: int, need: Amount, free: Floats) -> Floats:
+        """When the next piece may start after that one."""
+        return self.soonest(agent, need, free)[1] + self.wishes.line.changeover
+
     def _opening(self, agent: int) -> tuple[Floats, Floats]:
         if agent not in self._openings:
             self._openings[agent] = self.wishes.openings(agent)
         return self._openings[agent]
 
-    def _resumes(self, agent: int, need: float, free: Floats) -> Floats:
-        return self.soonest(agent, need, free)[1] + self.wishes.line.changeover
-
     def _on_grid(self, agents: Ints, needs: Floats, effort: int) -> Attempt:
-        wishes, cells = self.wishes, opening_cells(self.wishes.needing(needs))
+        wishes = self.wishes.needing(needs)
+        cells = opening_cells(wishes)
         for _ in range(effort.bit_length()):
             cells = halved(cells, wishes) if 2 * len(cells.lefts) * len(agents) < _MOST_CELLS else cells
         nodes, near = cells.edges, wishes.line.near
-        kinds = Kinds.of(kinds_of(wishes.needing(needs), wishes.cake.sums).of_agent[agents].tolist())
+        kinds = Kinds.of(kinds_of(wishes, wishes.cake.sums).of_agent[agents].tolist())
         firsts = agents[kinds.firsts]
-        free = np.array([self._resumes(agent, needs[agent], nodes) for agent in firsts.tolist()]).T
+        free = np.array([self.resumes(agent, needs[agent], nodes) for agent in firsts.tolist()]).T
         free = np.where(np.isfinite(free), np.minimum(free, nodes[-1]), np.inf)
         later = np.maximum(nodes.searchsorted(free - near), np.arange(1, len(nodes) + 1)[:, None])
         # Rounding down is needed only where a piece may start inside a cell.

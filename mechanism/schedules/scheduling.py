@@ -13,7 +13,7 @@ from cakecut.mechanism.schedules.cutting import opening_cells, unit_of
 from cakecut.mechanism.schedules.lowest import Lowest
 from cakecut.mechanism.schedules.packing import Attempt, Packing
 from cakecut.mechanism.schedules.searching import Searcher
-from cakecut.mechanism.schedules.welfare import WelfareSearch
+from cakecut.mechanism.schedules.welfare import MOST_GRIDS, WelfareSearch
 from cakecut.mechanism.schedules.wishes import NO_BOOKINGS, SLIVER, Bookings, Wishes
 
 #: The steps of a search that only bounds the welfare; and the grids of one in which it only breaks a tie.
@@ -103,12 +103,12 @@ def without_slivers(
     return wishes, start, SLIVER
 
 
-def _richest(wishes: Wishes, start: Bookings, stop: Flag, **grids: int) -> Iterator[Scheduled]:
+def _richest(wishes: Wishes, start: Bookings, stop: Flag, grids: int = MOST_GRIDS) -> Iterator[Scheduled]:
     roomy, start, least = without_slivers(wishes, start, stop)
     search = WelfareSearch(roomy, start, stop)
     bounding = search if roomy is wishes else WelfareSearch(wishes, start, stop)
     first_bound = islice(bounding.steps(1), _STEPS_FOR_BOUND * (bounding is not search))
-    for _ in chain(first_bound, search.steps(**grids), [None]):
+    for _ in chain(first_bound, search.steps(grids), [None]):
         bound = max(search.welfare, bounding.bound)
         yield Scheduled(
             search.wishes, search.best, search.welfare, bound, bound, search.searcher.method, least
@@ -133,5 +133,5 @@ def _lowest(wishes: Wishes, scored: Wishes, start: Bookings, stop: Flag) -> Iter
             start = richer(kept, packed, opening_cells(kept).edges, Searcher(stop))
         yield Scheduled(wishes, start, lowest.minimum, lowest.bound, math.inf, "maximin")
     kept = wishes.needing(lowest.minimum * rates)
-    for now in _richest(kept, start, stop, **({"grids": _GRIDS_FOR_TIE} if lowest.minimum else {})):
+    for now in _richest(kept, start, stop, _GRIDS_FOR_TIE if lowest.minimum else MOST_GRIDS):
         yield evolve(now, score=lowest.minimum, score_bound=lowest.bound, method="maximin")

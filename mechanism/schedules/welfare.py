@@ -26,7 +26,7 @@ from cakecut.mechanism.schedules.wishes import Bookings, Wishes
 from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE, is_proven
 
 #: The work of a search that a finer grid will follow, in cells of a pass; and the most grids.
-_WORK_A_GRID, _MOST_GRIDS = 1_000_000_000, 80
+_WORK_A_GRID, MOST_GRIDS = 1_000_000_000, 80
 #: Cells are halved no further once there are this many, times the agents.
 _MOST_CELLS = 1_500_000
 #: Chains are followed to this many times, or to twice the cells.
@@ -50,7 +50,7 @@ class WelfareSearch:
         self.welfare = float(self.wishes.values(self.best).sum())
         self.bound, self.searcher = self.wishes.cake.highest_bids, Searcher(self.stop)
 
-    def steps(self, grids: int = _MOST_GRIDS) -> Iterator[None]:
+    def steps(self, grids: int = MOST_GRIDS) -> Iterator[None]:
         """Search, with a pause wherever there may be something new to see."""
         cells, inner = opening_cells(self.wishes), Searcher(self.stop)
         for grid in range(1, grids + 1):
@@ -89,8 +89,7 @@ class WelfareSearch:
         """That of the best schedule; or, until there is one, that of the agents' favourite items."""
         if len(self.best.agents):
             return self.best.agents
-        densities = np.diff(self.wishes.cake.sums) / np.diff(self.wishes.edges)
-        return np.argsort(densities.argmax(axis=1), kind="stable")
+        return np.argsort(self.wishes.densities.argmax(axis=1), kind="stable")
 
     @property
     def _is_over(self) -> bool:

@@ -101,10 +101,15 @@ class Wishes:
         """Who must have a piece."""
         return (self.floors > 0) | self.everyone
 
+    @property
+    def densities(self) -> Matrix:
+        """Agents by items: the value of a unit of time."""
+        return np.diff(self.cake.sums) / np.diff(self.edges)
+
     @cached_property
     def slack(self) -> Floats:
         """How far rounding a time can move a value. A piece that falls short by no more meets its need."""
-        return np.asarray((np.diff(self.cake.sums) / np.diff(self.edges)).max(axis=1) * self.line.near / 8)
+        return np.asarray(self.densities.max(axis=1) * self.line.near / 8)
 
     def weighted(self, weights: Floats) -> "Wishes":
         return evolve(

@@ -42,7 +42,7 @@ async def schedule(
         return for_nobody(goal)
     details = dict(await opening(notebook, totals))
     objective, names = goal.objective, [agent.name for agent in totals]
-    weights = np.array([objective.weight(total) for total in totals.values()])
+    weights = objective.weights(totals.values())
     unit = float((weights * list(totals.values())).max())
     answers = Answers(notebook.staircases(), names, terms, weights / unit, settings)
     sharing = 1 if settings.multiplicative else unit * (len(totals) if objective.takes_lowest else 1)
