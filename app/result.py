@@ -137,5 +137,10 @@ class Result:
         return {"labels": [part for piece in pieces for part in self.axis.describe(*piece)]}
 
 
+def rooms_alike(rooms: Iterable[int | str]) -> list[int]:
+    """Those that are each the whole cake."""
+    return [room for room in rooms if isinstance(room, int)]
+
+
 def _present(fields: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in fields.items() if value is not None}

@@ -1,7 +1,6 @@
 """The axis of a table or a result: its geometry, with the words and the stored form that go with it."""
 
 from collections.abc import Iterable
-from itertools import pairwise
 from typing import Any, NamedTuple, get_args
 
 from attrs import evolve, frozen
@@ -39,7 +38,8 @@ class Axis(Geometry):
     def by_room(self) -> list[Room]:
         """Nothing, if there are no rooms."""
         rooms = []
-        for first, stop in pairwise((0, *self.walls, len(self.rooms)) if self.rooms else ()):
+        for slots in self.slots_by_room if self.rooms else ():
+            first, stop = slots.start, slots.stop
             starts, ends, offsets = (each[first:stop] for each in (self.starts, self.ends, self.offsets))
             own = evolve(self, starts=starts, ends=ends, offsets=tuple(map(int, offsets)), rooms=())
             own = Axis.named(self.labels[first:stop]) if self.kind == "names" else own

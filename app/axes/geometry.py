@@ -57,6 +57,11 @@ class Geometry:
     #: Each slot's room, if the table names any. A room's slots stand together.
     rooms: tuple[str, ...] = ()
 
+    @property
+    def scale(self) -> Literal["slots", "numbers", "time"]:
+        """What a length counts."""
+        return "slots" if self.kind == "names" else "numbers" if self.kind == "numbers" else "time"
+
     @cached_property
     def edges(self) -> tuple[float, ...]:
         """Where slots meet on the cake, from 0 to 1."""
@@ -76,6 +81,15 @@ class Geometry:
     def walls(self) -> tuple[int, ...]:
         """The first slot of each room after the first."""
         return tuple(slot for slot in range(1, len(self.rooms)) if self.rooms[slot] != self.rooms[slot - 1])
+
+    @property
+    def room_names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.rooms))
+
+    @property
+    def slots_by_room(self) -> list[range]:
+        """With no rooms, all are in one."""
+        return [range(first, stop) for first, stop in pairwise((0, *self.walls, len(self.starts)))]
 
     @cached_property
     def limits(self) -> tuple[float, float]:
@@ -117,7 +131,7 @@ class Geometry:
             parts.append(Part(start, self.edges[slot], low, self.ends[slot - 1]))
             start, low = self.edges[slot], self.starts[slot]
         parts.append(Part(start, end, low, high))
-        if self.kind in ("names", "numbers"):
+        if self.scale != "time":
             return parts
         # A rounded answer can spill over a gap by an instant, so parts under a second are left out.
         return [part for part in parts if part.high - part.low >= 1] or parts

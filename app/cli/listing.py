@@ -78,7 +78,7 @@ def _by_time(timetable: Timetable) -> Table:
                 row += [Text(hours), Text(str(holder + 1), paint(holder)), Text(visible(share.name) + which)]
                 row += map(Text, _amounts(share, figures) if seen[holder] == 1 else ())
             rows.append(row)
-    is_time = result.axis is not None and result.axis.kind not in ("names", "numbers")
+    is_time = result.axis is not None and result.axis.scale == "time"
     headings = ["Room", "Day", "When" if is_time else "Piece", "#", "Agent"]
     unused = [at for at in (0, 1) if not any(row[at] for row in rows)]
     table = _table([heading for at, heading in enumerate(headings) if at not in unused], figures)

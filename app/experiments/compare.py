@@ -21,7 +21,7 @@ from cakecut.mechanism.runtime.tally import Progress
 from cakecut.mechanism.solvers.solution import is_proven
 from cakecut.protocols.errors import CakecutError, InputError
 from cakecut.protocols.settings import Pieces, Settings
-from cakecut.result import Result
+from cakecut.result import Result, rooms_alike
 from cakecut.runs.running import run
 
 
@@ -196,7 +196,7 @@ def _row(
     lowest = min((own for own, _ in claims), default=0.0)
     pieces = kind_of_pieces(result)
     # Rooms that are alike are more cake than the optima divide.
-    is_other = 2 in result.rooms
+    is_other = len(rooms_alike(result.rooms)) > 1
     return ComparisonRow(
         mechanism=name,
         pieces=pieces,

@@ -39,12 +39,12 @@ class Brief:
             implied["only_wanted"] = True
         settings = settings_from({**options, **implied})
         goal, axis = Goal.of(settings.rules), scenario.axis
-        if goal.schedule_flag:
+        if is_schedule := bool(goal.schedule_flag):
             venue = venue_of(axis).closing(closed_cake(scenario, given.rules.get("closed", ())))
             settings = evolve(settings, venue=venue, even_slots=scenario.is_all_table)
-        if axis is not None and (goal.schedule_flag or goal.flag(lambda terms: terms.cuts)):
+        if axis is not None and (is_schedule or goal.flag(lambda terms: terms.cuts)):
             settings = evolve(settings, slot_edges=axis.edges)
-        needs_resolution = "only_wanted" in settings.rules and not scenario.is_all_table
+        needs_resolution = "only_wanted" in settings.rules and not settings.even_slots
         resolution = settings.resolution or DEFAULT_RESOLUTION
         settings = evolve(settings, resolution=resolution if needs_resolution else None)
         return cls(settings, goal, agents, warnings, is_open and not (obstacle or scenario.has_votes))
@@ -75,7 +75,7 @@ def _set_by_input(scenario: Scenario, given: Settings) -> dict[str, Any]:
     if table.axis.rooms and rooms is not None:
         raise InputError("--rooms is for rooms that are alike, and this table has a Room column; drop one")
     if table.axis.rooms:
-        options["rooms"] = tuple(dict.fromkeys(table.axis.rooms))
+        options["rooms"] = table.axis.room_names
     if table.closed and "closed" not in given.rules:
         options["closed"] = True
     return options

@@ -21,7 +21,7 @@ def venue_of(axis: Axis | None) -> Venue:
     return Venue(
         stretches=stretches,
         length=math.fsum(end - start for start, end in zip(axis.starts, axis.ends, strict=True)),
-        scale="slots" if axis.kind == "names" else "numbers" if axis.kind == "numbers" else "time",
+        scale=axis.scale,
         unit=axis.unit,
     )
 
@@ -40,7 +40,7 @@ def closed_cake(scenario: Scenario, ranges: str | Sequence[str]) -> list[tuple[f
 
 def _by_the_clock(axis: Axis, slot: int, first: int) -> float:
     """Where a slot starts: from its room's `first` slot, from 0, or from the first day's local midnight."""
-    if axis.kind in ("names", "numbers"):
+    if axis.scale != "time":
         return axis.starts[slot] - first * (axis.kind == "names")
 
     def local(seconds: float) -> float:

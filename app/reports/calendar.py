@@ -25,7 +25,7 @@ _MOST_VACANCIES = 6
 
 def require_calendar(axis: Axis | None) -> Axis:
     """The axis, if it says when each slot is. Call this before a run, so that none is wasted."""
-    if axis is None or axis.kind in ("names", "numbers"):
+    if axis is None or axis.scale != "time":
         raise InputError(
             "a calendar needs a table with dates or times for labels, such as 2026-10-05 09:00; "
             "write a .csv file instead"

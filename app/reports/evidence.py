@@ -36,11 +36,10 @@ class Evidence:
             return cls(result, (None,) * len(result.agents), log)
         if [agent.name for agent in agents] != [share.name for share in result.agents]:
             raise InputError("the agents are not those of the result; give the same ones, in the same order")
-        valuations = (
-            None if share.dropped else agent.known_valuation
-            for agent, share in zip(agents, result.agents, strict=True)
+        pairs = zip(agents, result.agents, strict=True)
+        return cls(
+            result, tuple(None if share.dropped else agent.known_valuation for agent, share in pairs), log
         )
-        return cls(result, tuple(valuations), log)
 
     @cached_property
     def history(self) -> History | None:

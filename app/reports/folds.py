@@ -7,6 +7,7 @@ from itertools import pairwise
 from attrs import frozen
 from rich.cells import cell_len
 
+from cakecut.axes.axis import Axis
 from cakecut.formatting.text import visible
 from cakecut.reports.axis_marks import gaps
 from cakecut.reports.timetable import PLACES, Block, Timetable
@@ -38,6 +39,10 @@ class Fold:
 
     def width(self, block: Block) -> float:
         return (block.right - block.left) / (self.right - self.left)
+
+    def gaps(self, axis: Axis | None) -> list[float]:
+        """Where the shared axis has one inside the fold, from 0 to 1."""
+        return [at for at in map(self.at, gaps(axis)) if 1e-6 < at < 1 - 1e-6]
 
 
 def needs_folds(timetable: Timetable) -> bool:

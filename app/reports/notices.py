@@ -12,7 +12,7 @@ from cakecut.reports.stretches import length_in_words
 from cakecut.result import Result
 
 
-def stated_reasons(result: Result) -> dict[str, str]:
+def _stated_reasons(result: Result) -> dict[str, str]:
     """By name, why an agent gets nothing, where the result says."""
     stated = result.details.get("unserved")
     if not isinstance(stated, Mapping):
@@ -23,7 +23,7 @@ def stated_reasons(result: Result) -> dict[str, str]:
 
 def unserved(result: Result) -> dict[str, list[str]]:
     """The names of all who get nothing, by the reason, which is empty where none is known."""
-    reasons, groups = stated_reasons(result), dict[str, list[str]]()
+    reasons, groups = _stated_reasons(result), dict[str, list[str]]()
     for share in result.agents:
         if not share.pieces:
             reason = "dropped for a fault" if share.dropped else reasons.get(share.name, "")

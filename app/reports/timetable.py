@@ -76,7 +76,7 @@ class Timetable:
         shared, placements = axis, dict[int | str | None, list[Placement]]()
         if axis is not None and axis.rooms and result.rooms:
             shared, placed = lined_up(axis)
-            placements.update(zip(dict.fromkeys(axis.rooms), placed, strict=True))
+            placements.update(zip(axis.room_names, placed, strict=True))
         lanes, scheduled = [], result.is_schedule
         for room, entries in (uses or {None: []}).items():
             entries.sort(key=lambda entry: entry.part)
@@ -114,7 +114,7 @@ def _parts(axis: Axis | None, start: float, end: float) -> list[Part]:
 
 def _lasts(axis: Axis | None, part: Part) -> bool:
     """False of what rounding leaves between two pieces: under a second, or a billionth of the cake."""
-    is_time = axis is not None and axis.kind not in ("names", "numbers")
+    is_time = axis is not None and axis.scale == "time"
     return part.high - part.low >= 0.999 if is_time else part.end - part.start > 1e-9
 
 

@@ -32,7 +32,7 @@ def axis_from(labels: Labels, reading: Reading, remarks: Remarks) -> tuple[Axis,
     axis, order = found
     if labels.rooms:
         axis = evolve(axis, rooms=tuple(labels.rooms[at] for at in order))
-        names = [quoted(room) for room in dict.fromkeys(axis.rooms)]
+        names = [quoted(room) for room in axis.room_names]
         remarks.note(f"{counted(len(names), 'room')} ({listed(names)})")
     if axis.kind == "names":
         remarks.note(counted(len(order), "equal slot"))

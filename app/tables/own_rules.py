@@ -69,7 +69,7 @@ def _read_line(line: RuleLine, settings: list[dict[str, _Setting]], axis: Axis, 
     rule = headings.rule_in(line.heading)
     assert rule is not None
     is_share = rule.keywords == ("min_share",)
-    unit = rule.unit or ("" if not _is_time(axis) else "d" if axis.kind == "days" else "min")
+    unit = rule.unit or ("" if axis.scale != "time" else "d" if axis.kind == "days" else "min")
     given, bare = 0, list[float]()
     for agent, cell in enumerate(line.cells):
         text = cell if isinstance(cell, str) else spelled(cell)
@@ -95,7 +95,11 @@ def _read_line(line: RuleLine, settings: list[dict[str, _Setting]], axis: Axis, 
         given += 1
     meaning = {"min_length": "shortest length", "max_length": "longest length", "min_share": "least share"}
     what = meaning[rule.keywords[0]] if len(rule.keywords) == 1 else "length"
-    units = _UNIT_NAMES.get(seconds_in(f"1{unit}") or 0) if _is_time(axis) else axis.unit or _plain_unit(axis)
+    units = (
+        _UNIT_NAMES.get(seconds_in(f"1{unit}") or 0)
+        if axis.scale == "time"
+        else axis.unit or _plain_unit(axis)
+    )
     remarks.note(
         f"{quoted(line.heading)} sets the {what} of {counted(given, 'agent')}" + f", in {units}" * bool(bare)
     )
@@ -110,13 +114,9 @@ def _warn_of_unlikely_unit(
     read = f"{quoted(heading)} is read in {units}"
     if min(lengths) > sum(slots):
         remarks.warn(f"{read}, which makes each longer than all the slots together")
-    elif _is_time(axis) and 0 < max(lengths) < _SUSPICIOUSLY_SHORT * min(slots):
+    elif axis.scale == "time" and 0 < max(lengths) < _SUSPICIOUSLY_SHORT * min(slots):
         advice = f"if that is wrong, give the unit, as in {quoted(heading + ' (h)')}"
         remarks.warn(f"{read}, which makes each far shorter than a slot; {advice}")
-
-
-def _is_time(axis: Axis) -> bool:
-    return axis.kind not in ("names", "numbers")
 
 
 def _plain_unit(axis: Axis) -> str:
@@ -153,21 +153,19 @@ def _length(text: str, number: float | None, unit: str, axis: Axis) -> float:
     elif match := _HOURS_AND_MINUTES.fullmatch(spelling):
         spelling = f"{match[1]}h {match[2]}min {match[3] or 0}s"
     if amounts_in(spelling):
-        venue = Venue(
-            scale="time" if _is_time(axis) else "slots" if axis.kind == "names" else "numbers", unit=axis.unit
-        )
+        venue = Venue(scale=axis.scale, unit=axis.unit)
         if (length := venue.measure(spelling, subject)) < _LONGEST:
             return float(spelled(length))
     example = (
         "90, 90min or 1:30"
-        if _is_time(axis)
+        if axis.scale == "time"
         else f"a number of 0 or more, in {axis.unit or _plain_unit(axis)}"
     )
     raise InputError(f"{subject} is not a length; write {example}")
 
 
 def _stored(keyword: str, value: float | str, axis: Axis) -> float | str:
-    if keyword == "min_share" or not _is_time(axis):
+    if keyword == "min_share" or axis.scale != "time":
         return value
     seconds = float(value)
     if axis.kind == "days" and seconds % DAY == 0:

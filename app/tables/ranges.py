@@ -3,7 +3,6 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from typing import TypeAlias
 
 from cakecut.axes.axis import Axis
@@ -43,7 +42,7 @@ def cake_in(text: str, axis: Axis | None) -> list[tuple[float, float]]:
 def _guidance(axis: Axis | None) -> str:
     if axis is None:
         return "the cake runs from 0 to 1, so write a range such as 0.25-0.5"
-    rooms = [quoted(room) for room in dict.fromkeys(axis.rooms)]
+    rooms = [quoted(room) for room in axis.room_names]
     span = f"the slots run from {extent(axis)}" + (f", in {listed(rooms)}" if rooms else "")
     return f"{span}, so write a range such as {quoted(axis.describe(0, axis.edges[1])[0])}"
 
@@ -52,7 +51,7 @@ def _rooms_named(text: str, axis: Axis) -> list[tuple[str | None, str]]:
     """Each way to read the text as a room, or None for all, and a range in it; the likeliest first."""
     before: list[tuple[str | None, str]] = []
     after: list[tuple[str | None, str]] = []
-    for room in sorted(dict.fromkeys(axis.rooms), key=len, reverse=True):
+    for room in sorted(axis.room_names, key=len, reverse=True):
         name = re.escape(" ".join(room.split()))
         if match := re.fullmatch(rf"(?:room )??{name}(?:(?: ?[:,] ?| - | )(.*))?", text, re.IGNORECASE):
             # With a room called 24, "24 Oct" is still a date.
@@ -76,7 +75,7 @@ def _stretches(text: str, room: str | None, axis: Axis) -> list[_Interval]:
         intervals = times_in(text, axis)
     stretches = [
         (start, end)
-        for slots in _slots_by_room(axis)
+        for slots in axis.slots_by_room
         if room is None or axis.rooms[slots[0]] == room
         # Leaving out what is left out joins the stretches that touch or overlap.
         for start, end in uncovered(uncovered(map(Interval._make, _clipped(intervals, slots, axis))))
@@ -84,10 +83,6 @@ def _stretches(text: str, room: str | None, axis: Axis) -> list[_Interval]:
     if not stretches:
         raise BadRange("covers no slot" + (f" of {quoted(room)}" if room else ""))
     return stretches
-
-
-def _slots_by_room(axis: Axis) -> list[range]:
-    return [range(first, stop) for first, stop in pairwise((0, *axis.walls, len(axis.starts)))]
 
 
 def _clipped(intervals: Sequence[_Interval], slots: range, axis: Axis) -> Iterator[_Interval]:
@@ -159,7 +154,7 @@ def _runs(
     """From each first slot to the next last one in its room. A room that lacks either follows the others."""
     runs: list[_Interval] = []
     lacking: list[int] = []
-    for slots in _slots_by_room(axis):
+    for slots in axis.slots_by_room:
         lows = [low for low, _ in firsts if slots.start <= low < slots.stop]
         highs = [high for _, high in lasts if slots.start < high <= slots.stop]
         for low in lows:

@@ -8,7 +8,7 @@ import numpy as np
 
 from cakecut.formatting.text import quoted
 from cakecut.protocols.settings import is_number
-from cakecut.result import Result, Share
+from cakecut.result import Result, Share, rooms_alike
 
 
 def malformations(result: Result, names: Sequence[str], rooms: Sequence[int | str]) -> Iterator[str]:
@@ -22,8 +22,7 @@ def malformations(result: Result, names: Sequence[str], rooms: Sequence[int | st
             yield f"{quoted(name)} is in the result {count} times"
     for share in result.agents:
         yield from _malformed(share, from_run=result.mechanism is not None)
-    # Rooms that are alike each have the whole cake.
-    alike = [room for room in rooms if isinstance(room, int)]
+    alike = rooms_alike(rooms)
     for room in alike:
         yield from _overlaps([share for share in result.agents if share.room == room])
     yield from _overlaps([share for share in result.agents if share.room not in alike])

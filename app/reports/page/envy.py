@@ -11,6 +11,7 @@ from cakecut.evidence.differences import Floats
 from cakecut.formatting.numbers import counted
 from cakecut.protocols.settings import DEFAULT_TOLERANCE
 from cakecut.reports.evidence import Evidence
+from cakecut.result import rooms_alike
 
 Grounds: TypeAlias = Literal["valuation", "audit", "answers", "none"]
 
@@ -83,7 +84,7 @@ def _view(evidence: Evidence, index: int, holders: list[int], pieces: Floats, to
     is_own = np.array(holders, dtype=int) == index
     own = result.agents[index].value
     # Rooms that are alike are each the whole cake, so the pieces may cover it so many times over.
-    copies = max(sum(isinstance(room, int) for room in result.rooms), 1)
+    copies = max(len(rooms_alike(result.rooms)), 1)
     grounds: Grounds
     if evidence.valuations[index] is None and result.cross_values is not None:
         grounds, whole = "audit", sum(result.cross_values[index]) / copies

@@ -45,7 +45,7 @@ def _drawing(timetable: Timetable, letters: int) -> list[dict[str, Any]]:
                 [(column / letters, text) for column, text in row]
                 for row in ruler(timetable.shared_axis, fold, letters)
             ],
-            "gaps": [at for at in map(fold.at, gaps(timetable.shared_axis)) if 1e-6 < at < 1 - 1e-6],
+            "gaps": fold.gaps(timetable.shared_axis),
             "lanes": [
                 (
                     lane.title,

@@ -5,7 +5,6 @@ from typing import Any
 from attrs import frozen
 
 from cakecut.formatting.text import visible
-from cakecut.reports.axis_marks import gaps
 from cakecut.reports.folds import MOST_LANES, Fold, label, legible_folds
 from cakecut.reports.palette import colour, ink
 from cakecut.reports.plot.sheet import CAKE_WIDTH, FAINT, INK, LINE, PAD, Sheet, box
@@ -59,8 +58,8 @@ class Lanes:
                     sheet.write(-PAD / CAKE_WIDTH, top + _LANE / 2, title, 10, bold=True, ha="right")
                 self._draw_lane(sheet, fold, blocks, top)
                 top += _LANE + _SEAM
-            breaks = (fold.at(gap) for gap in gaps(self.timetable.shared_axis))
-            dashed = [[(x * scale, first), (x * scale, top)] for x in breaks if 1e-6 < x < 1 - 1e-6]
+            breaks = fold.gaps(self.timetable.shared_axis)
+            dashed = [[(x * scale, first), (x * scale, top)] for x in breaks]
             sheet.rules(dashed, colors=INK, linewidths=0.9, linestyles="dashed", zorder=4)
             top += _BETWEEN_FOLDS
         if self.timetable.result.is_schedule:
