@@ -12,7 +12,7 @@ from cakecut.protocols.settings import Settings
 from cakecut.protocols.transcript import Revision
 
 #: The revision of the query loop that all runs under rules share. Raise it as you would an entry's.
-RULES_REVISION = 2
+RULES_REVISION = 3
 
 
 @frozen
@@ -51,7 +51,7 @@ MECHANISMS: dict[str, Entry] = {
     entry.name: entry
     for entry in [
         Entry("adaptive", "welfare.adaptive:adaptive", **_OPTIMISER, revision=2),
-        Entry("quantiles", "welfare.quantiles:quantiles", **_OPTIMISER, revision=2),
+        Entry("quantiles", "welfare.quantiles:quantiles", **_OPTIMISER, revision=3),
         Entry("discretize", "welfare.discretize:discretize", **_OPTIMISER),
         Entry("highest-bidder", "welfare.highest_bidder:highest_bidder", connected=False, uses_epsilon=True),
         Entry("cut-and-choose", "classic.cut_and_choose:cut_and_choose", agents=2),

@@ -7,6 +7,7 @@ staircases is then within 2(n - 1) parts of the optimum.
 """
 
 import math
+import random
 from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import Any
@@ -27,9 +28,6 @@ from cakecut.mechanism.solvers.subsets import require_fits
 from cakecut.mechanism.staircase import Staircase
 from cakecut.protocols.errors import InputError
 
-#: Each agent's cuts come early by a different share of a part, up to this, so that no two agents' cuts tie
-#: merely because their valuations are alike. It is irrational so that round numbers cause no ties either.
-_STAGGER = math.sqrt(0.5)
 #: Parts are a little smaller than they need be, so that rounding cannot carry the gap past epsilon.
 _HEADROOM = 1 + 2.0**-20
 #: A cut's answer is taken to lie within this many floats of the true point.
@@ -89,8 +87,8 @@ async def _ask_marks(panel: Panel, totals: Mapping[Oracle, float]) -> dict[Oracl
     _require_solvable(panel, agents, items=sum(counts) + 1)
 
     asked = {
-        oracle: (np.arange(1, count + 1) - _STAGGER * place / agents) / max(count, 1) * total
-        for place, ((oracle, total), count) in enumerate(zip(totals.items(), counts, strict=True), 1)
+        oracle: (np.arange(1, count + 1) - stagger) / max(count, 1) * total
+        for (oracle, total), count, stagger in zip(totals.items(), counts, _staggers(agents), strict=True)
     }
     answers = iter(await panel.cut_many((oracle, 0, x) for oracle, levels in asked.items() for x in levels))
     marks = {}
@@ -99,6 +97,15 @@ async def _ask_marks(panel: Panel, totals: Mapping[Oracle, float]) -> dict[Oracl
         points = np.maximum.accumulate([0.0, *cuts, 1.0])
         marks[oracle] = Staircase(points, np.r_[0.0, levels, totals[oracle]])
     return marks
+
+
+def _staggers(agents: int) -> list[float]:
+    """The share of a part by which each agent's cuts come early, so that no two agents' cuts tie.
+
+    They are unrelated numbers. Were one twice another, an agent twice as keen would cut in the same places.
+    """
+    source = random.Random(0)
+    return sorted(source.random() for _ in range(agents))
 
 
 def _require_solvable(panel: Panel, agents: int, items: int) -> None:

@@ -1,3 +1,5 @@
+from itertools import combinations_with_replacement, product
+
 import numpy as np
 import pytest
 
@@ -24,6 +26,16 @@ def test_all_cuts_are_one_round_of_equal_parts(tmp_path):
 def test_identical_agents_get_no_slivers():
     result = cakecut.run(cakecut.population("uniform", 5), mechanism="quantiles")
     assert sorted(share.pieces for share in result.agents) == [(), (), (), (), ((0, 1),)]
+
+
+@pytest.mark.parametrize(("agents", "slots"), [(2, 2), (2, 3), (3, 2), (3, 3), (4, 2)])
+def test_epsilon_is_proven_on_every_small_table_of_yes_and_no(agents, slots):
+    rows = [row for row in product([0, 1], repeat=slots) if any(row)]
+    for table in combinations_with_replacement(rows, agents):
+        for listed in (table, table[::-1]):
+            assert cakecut.run(listed, mechanism="quantiles").guarantee == "within 0.05 of the optimum", (
+                listed
+            )
 
 
 def test_cuts_that_floats_cannot_order_are_allowed_for():

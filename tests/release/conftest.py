@@ -8,7 +8,7 @@ RETUNED = {
     "cakecut.mechanism.elicitation.inquiry._URGENT_SHARE_PRICED": 0.51,
     "cakecut.mechanism.elicitation.inquiry._URGENT_SHARE": 0.6,
     "cakecut.mechanism.elicitation.bounding._MOST_PASSES": 70,
-    "cakecut.mechanism.welfare.quantiles._STAGGER": 0.6,
+    "cakecut.mechanism.welfare.quantiles._HEADROOM": 1.1,
 }
 
 
