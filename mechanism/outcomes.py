@@ -21,6 +21,8 @@ class Reached:
     #: Proven of every division that keeps the rules: on its score, and on its welfare.
     score_bound: float
     bound: float
+    #: Where welfare breaks ties: proven of the welfare of every division that scores as much as this one.
+    tie_bound: float | None = None
 
 
 @frozen

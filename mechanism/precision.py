@@ -41,20 +41,27 @@ def is_within(allowed: float, reached: float, bound: float) -> bool:
     return bound - reached <= allowed + min(PROOF_TOLERANCE * bound, allowed / 1000)
 
 
+def allowed_gap(settings: Settings, score: float, agents: int = 1) -> float:
+    """How far above `score` the bound may be. For the lowest value, the `agents` share epsilon."""
+    if settings.multiplicative:
+        return settings.epsilon * score
+    return settings.epsilon / (agents if Goal.of(settings.rules).objective.takes_lowest else 1)
+
+
 def guarantee_for(settings: Settings, score: float, bound: float, agents: int = 1) -> str | None:
-    """In words, if these figures prove epsilon. For the lowest value, the `agents` share it."""
-    goal, epsilon = Goal.of(settings.rules), settings.epsilon
-    allowed = epsilon / (agents if goal.objective.takes_lowest else 1)
-    if not is_within(epsilon * score if settings.multiplicative else allowed, score, bound):
+    """In words, if these figures prove epsilon."""
+    goal, allowed = Goal.of(settings.rules), allowed_gap(settings, score, agents)
+    if not is_within(allowed, score, bound):
         return None
-    within = f"a factor of {1 + epsilon:.15g}" if settings.multiplicative else f"{allowed:g}"
+    within = f"a factor of {1 + settings.epsilon:.15g}" if settings.multiplicative else f"{allowed:g}"
     best = "best under these rules" if goal.needs_inquiry else "optimum"
     return f"{goal.objective.field or ''} within {within} of the {best}".lstrip()
 
 
-def shortfall(cause: str, welfare: float, upper_bound: float) -> str:
-    """The warning for a run that did not prove epsilon."""
-    return f"{cause}, so the proven gap, {upper_bound - welfare:.4g}, is above epsilon"
+def shortfall(cause: str, gap: float, allowed: float) -> str:
+    """The warning for a run that did not prove epsilon, with enough digits to tell its figures apart."""
+    digits = next((digits for digits in range(4, 17) if f"{gap:.{digits}g}" != f"{allowed:.{digits}g}"), 17)
+    return f"{cause}, so the proven gap, {gap:.{digits}g}, is above epsilon's {allowed:.{digits}g}"
 
 
 def judged(
@@ -69,4 +76,4 @@ def judged(
         cause = f"the {solution.solver} solver only approximates"
     else:
         cause = "the solver was stopped early"
-    return None, (shortfall(cause, welfare, upper_bound),)
+    return None, (shortfall(cause, upper_bound - welfare, allowed_gap(settings, welfare)),)

@@ -14,10 +14,13 @@ from cakecut.mechanism.outcomes import OutOfReach, Reached
 from cakecut.mechanism.payments import clarke_payments, second_prices
 from cakecut.mechanism.rules.terms import Terms
 from cakecut.mechanism.scattered.bidding import to_highest_bidders
-from cakecut.mechanism.shortfalls import left_out_warning, out_of_reach
+from cakecut.mechanism.shortfalls import left_out_warning, out_of_reach, tie_warning
 from cakecut.mechanism.solvers.registry import solver_named
 from cakecut.mechanism.solvers.solution import Solver, is_proven
 from cakecut.runs.allocation import Allocation, worth
+
+#: A score this near its bound is settled enough for ties to matter; a tie-break this near needs no warning.
+_NEAR = 1e-3
 
 
 def divide(values: Matrix, goal: Goal, terms: Terms, solver_name: str, budget: Budget) -> Allocation:
@@ -92,13 +95,19 @@ def _under_rules(values: Matrix, goal: Goal, terms: Terms, budget: Budget) -> Al
     score = objective.score([received[agent] for agent in keen], totals[keen].tolist())
     score_bound = max(score, unit * found.score_bound)
     budget.report(score, score_bound)
+    welfare, warnings = math.fsum(received), list[str]()
+    if objective.takes_lowest and len(keen) and not score:
+        warnings.append(left_out_warning(goal))
+    tie_bound = unit * (found.tie_bound or 0.0)
+    if score >= score_bound * (1 - _NEAR) and tie_bound - welfare > _NEAR * max(welfare, _NEAR * unit):
+        warnings.append(tie_warning(goal, welfare, tie_bound))
     return Allocation(
         pieces=pieces,
         values=received,
-        upper_bound=max(math.fsum(received), unit * found.bound),
+        upper_bound=max(welfare, unit * found.bound),
         optimal=is_proven(score, score_bound),
         guarantee=goal.guarantee,
-        warnings=(left_out_warning(goal),) if objective.takes_lowest and len(keen) and not score else (),
+        warnings=tuple(warnings),
         details={"solver": method, "items": values.shape[1], **objective.fields(score, score_bound)},
     )
 

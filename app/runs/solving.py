@@ -10,6 +10,7 @@ from cakecut.inputs.loading import Input, load
 from cakecut.inputs.options import SOLVE_OPTIONS, SolveOptions, combined
 from cakecut.mechanism.engine.budget import Budget, Cancellation
 from cakecut.mechanism.runtime.tally import Progress, announcing_compilation
+from cakecut.mechanism.shortfalls import range_warnings
 from cakecut.protocols.errors import InputError
 from cakecut.result import Result, Share
 from cakecut.runs.concluding import values_nothing, with_true_values
@@ -57,6 +58,7 @@ def solve(
         else:
             allocation = divide_items(edges, values, goal, terms, settings.solver, budget)
     stopped = _why_stopped(budget) if budget.spent and not allocation.optimal else ()
+    too_wide = () if allocation.optimal else range_warnings(goal, values.sum(axis=1).tolist())
     payments, rooms = allocation.payments or [None] * len(agents), allocation.rooms or [None] * len(agents)
     shares = tuple(
         Share(name=agent.name, pieces=pieces, value=value, payment=payment, room=room)
@@ -74,7 +76,7 @@ def solve(
         upper_bound=max(allocation.upper_bound, welfare),
         optimal=allocation.optimal,
         guarantee=allocation.guarantee,
-        warnings=brief.warnings + indifferent + stopped + allocation.warnings,
+        warnings=brief.warnings + indifferent + stopped + too_wide + allocation.warnings,
         details=allocation.details,
         axis=axis,
     )

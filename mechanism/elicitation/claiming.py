@@ -1,13 +1,22 @@
 """What the end of a query loop may claim of its division."""
 
+from collections.abc import Sequence
+
+import numpy as np
 from attrs import evolve
 
 from cakecut.mechanism.division import Division
+from cakecut.mechanism.elicitation.loop import OUT_OF_QUERIES, ROOM_LEFT
+from cakecut.mechanism.elicitation.splitting import has_room
 from cakecut.mechanism.goal import Goal
-from cakecut.mechanism.precision import guarantee_for, shortfall
+from cakecut.mechanism.precision import allowed_gap, guarantee_for, shortfall
 from cakecut.mechanism.shortfalls import left_out_warning
 from cakecut.mechanism.solvers.solution import is_proven
+from cakecut.mechanism.staircase import Staircase
 from cakecut.protocols.settings import Settings
+
+#: Answers are rounded to about this share of a total.
+_FINEST_SHARE = 2.0**-50
 
 
 def for_nobody(goal: Goal) -> Division:
@@ -17,15 +26,39 @@ def for_nobody(goal: Goal) -> Division:
 
 
 def with_claims(
-    division: Division, settings: Settings, figures: tuple[float, float], agents: int, obstacle: str
+    division: Division,
+    settings: Settings,
+    figures: tuple[float, float],
+    staircases: Sequence[Staircase],
+    obstacle: str,
 ) -> Division:
-    """By its `figures`, the score and the bound. The `obstacle` is blamed if those do not prove epsilon."""
-    goal, near = Goal.of(settings.rules), guarantee_for(settings, *figures, agents)
-    warnings = [left_out_warning(goal)] if goal.objective.takes_lowest and not figures[0] else []
+    """By its `figures`, the score and the bound. The `obstacle` is what ended the loop."""
+    (score, bound), goal = figures, Goal.of(settings.rules)
+    near = guarantee_for(settings, score, bound, len(staircases))
+    warnings = [left_out_warning(goal)] if goal.objective.takes_lowest and not score else []
+    if not near:
+        allowed = allowed_gap(settings, score, len(staircases))
+        # A loop with nothing left to ask was stopped by any step that it would have liked to split.
+        needed = allowed / (8 * len(staircases)) if obstacle == ROOM_LEFT else allowed
+        floats = _limit_of_floats(staircases, goal, needed or allowed_gap(settings, bound, len(staircases)))
+        cause = floats if floats and obstacle != OUT_OF_QUERIES else obstacle
+        warnings.append(shortfall(cause, bound - score, allowed))
     return evolve(
         division,
-        optimal=is_proven(*figures),
+        optimal=is_proven(score, bound),
         guarantee=", ".join(filter(None, (goal.guarantee, near))) or None,
-        warnings=tuple(warnings if near else [*warnings, shortfall(obstacle, *figures)]),
-        details={**division.details, **goal.objective.fields(*figures)},
+        warnings=tuple(warnings),
+        details={**division.details, **goal.objective.fields(score, bound)},
     )
+
+
+def _limit_of_floats(staircases: Sequence[Staircase], goal: Goal, needed: float) -> str | None:
+    """Why no amount of asking could know every score to within `needed`, if none could."""
+    weights = goal.objective.weights([own.total for own in staircases])
+    for own, weight in zip(staircases, weights, strict=True):
+        if weight * own.total * _FINEST_SHARE > needed:
+            return "floats cannot tell so small a gap beside the largest total"
+        unsplittable = ~has_room(own.points[:-1], own.points[1:], None)
+        if weight * np.diff(own.levels)[unsplittable].max(initial=0) > needed:
+            return "some value lies in a needle that is too thin for floats to divide"
+    return None

@@ -170,11 +170,6 @@ class Inquiry:
         chosen = np.flatnonzero((urgency > 0) & (urgency >= least))
         return chosen[np.argsort(-urgency[chosen], kind="stable")][:_MOST_SPLITS]
 
-    @property
-    def out_of_floats(self) -> bool:
-        """Whether a step that is too high lies between two neighbouring floats."""
-        return bool((self._rises()[1] & ~has_room(self.steps.left, self.steps.right, None)).any())
-
     def _enough(self, plan: Plan, share: float = 1.0) -> float:
         """The bound that would prove `plan` within epsilon, or a `share` of it; or that there is no plan."""
         margin = share * self._epsilon * (plan.score if self._settings.multiplicative else 1.0)

@@ -51,8 +51,6 @@ class Loop:
             if (panel.queries_left == 0) if inquiry.is_free else (self._room() <= 0):
                 return OUT_OF_QUERIES
             if searched:
-                if inquiry.out_of_floats:
-                    return "some value lies in a needle that is too thin for floats to divide"
                 return ROOM_LEFT
             await (self._call_the_solver() if inquiry.is_free else self._search())
             searched = True

@@ -142,4 +142,4 @@ async def _concluded(
         upper_bound=upper_bound,
         details=details,
     )
-    return with_claims(division, panel.settings, (score, bound), len(totals), obstacle)
+    return with_claims(division, panel.settings, (score, bound), staircases, obstacle)

@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 from cakecut.mechanism.arrays import Flag, Floats, Matrix
 from cakecut.mechanism.division import Interval, merged
 from cakecut.mechanism.explicit.cake import Cake, Layout
-from cakecut.mechanism.explicit.cuts import even_paz, packed, settled
+from cakecut.mechanism.explicit.cuts import best_cuts, even_paz, packed, settled
 from cakecut.mechanism.explicit.floors import FloorSearch
 from cakecut.mechanism.explicit.maximin import EXACT_AGENTS, HAIR, Maximin
 from cakecut.mechanism.objectives.objective import Objective
@@ -32,6 +32,7 @@ class Arrangement:
     score: float
     score_bound: float
     bound: float = math.inf
+    tie_bound: float | None = None
 
     def holdings(self) -> Holdings:
         cake, layout = self.cake, self.layout
@@ -49,7 +50,7 @@ def connected(
 ) -> Iterator[Reached | OutOfReach]:
     for now in arrangements(Cake.of(values, whole=bool(terms.cuts)), terms.floor, objective, weights, stop):
         if isinstance(now, Arrangement):
-            yield Reached(now.holdings, now.score, now.score_bound, now.bound)
+            yield Reached(now.holdings, now.score, now.score_bound, now.bound, now.tie_bound)
         else:
             yield now
 
@@ -106,9 +107,15 @@ def _lowest(first: Arrangement, scored: Cake, share: float, stop: Flag, draft: b
     cake, many, reached = first.cake, first.cake.agents > EXACT_AGENTS, -1.0
     maximin = Maximin(scored, scored.needs(share * scored.totals), first.layout.order, stop, draft)
 
-    def richer(now: Arrangement, layout: Layout | None) -> Arrangement:
-        keeps = layout is not None and scored.values(layout).min() >= now.score * (1 - 2 * HAIR)
-        return evolve(now, layout=layout if layout and keeps else now.layout, score_bound=maximin.bound)
+    def keeping(layout: Layout | None, least: float) -> Layout | None:
+        return layout if layout and scored.values(layout).min() >= least * (1 - 2 * HAIR) else None
+
+    def richer(now: Arrangement, search: FloorSearch) -> Arrangement:
+        kept = keeping(search.layout, now.score)
+        if search.layout and not kept and not cake.whole:
+            # A rich agent's rounding has cost it more than a hair of the minimum, so it aims higher.
+            kept = keeping(best_cuts(cake, search.layout, search.needs + cake.slack / 2, reach=1), now.score)
+        return evolve(now, layout=kept or now.layout, score_bound=maximin.bound, tie_bound=search.bound)
 
     for step, _ in enumerate(chain([None], maximin.steps())):
         if maximin.minimum > reached:
@@ -119,5 +126,5 @@ def _lowest(first: Arrangement, scored: Cake, share: float, stop: Flag, draft: b
             search = FloorSearch(cake, needs, now.layout, stop, draft or (many and not cake.whole))
             if step and many and not draft:
                 next(search.steps())  # The time may run out before the minimum is settled.
-        yield richer(now, search.layout)
-    yield from (richer(now, search.layout) for _ in search.steps())
+        yield richer(now, search)
+    yield from (richer(now, search) for _ in search.steps())

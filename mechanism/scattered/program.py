@@ -86,14 +86,14 @@ class Program:
         return self._maximised(np.zeros(self._shares.shape) if bonus is None else bonus, 1.0)
 
     def most_welfare(self, values: Matrix, target: float) -> Optimum | None:
-        """The most welfare with t held at `target`. The bound is for any t."""
+        """The most welfare with t held at `target`. The bound is for any t from there up."""
         self._highs.changeColBounds(self._t, target, target)
-        return self._maximised(values, 0.0)
+        return self._maximised(values, 0.0, target)
 
     def _add_row(self, columns: Ints, coefficients: Floats) -> None:
         self._highs.addRow(0.0, np.inf, len(columns), columns, _MAGNIFIED * coefficients)
 
-    def _maximised(self, values: Matrix, t_cost: float) -> Optimum | None:
+    def _maximised(self, values: Matrix, t_cost: float, least_t: float = 0.0) -> Optimum | None:
         """None if it was stopped or HiGHS gave up."""
         gains = values[self._holders, self._items]
         if not t_cost:
@@ -109,7 +109,8 @@ class Program:
             fractions[fractions < ROUNDING / 16] = 0.0
             fractions /= fractions.sum(axis=0)
             if not (self._envy_free and self._add_envy_rows(fractions)):
-                return Optimum(fractions, self._bound(values, t_cost, np.array(solution.row_dual) / size))
+                duals = np.array(solution.row_dual) / size
+                return Optimum(fractions, self._bound(values, t_cost, least_t, duals))
         return None
 
     def _add_envy_rows(self, fractions: Matrix) -> bool:
@@ -125,7 +126,7 @@ class Program:
                     self._add_row(columns, np.append(shares, -shares))
         return len(self._envy_rows) > known
 
-    def _bound(self, values: Matrix, t_cost: float, duals: Floats) -> float:
+    def _bound(self, values: Matrix, t_cost: float, least_t: float, duals: Floats) -> float:
         """Add each row, times its multiplier, to the objective; each item then goes to its highest bid."""
         agents, items = self._shares.shape
         floors, targets, envy = np.split(np.maximum(duals[items:], 0.0), [agents, 2 * agents])
@@ -134,8 +135,8 @@ class Program:
             mixing[agent, agent] += multiplier
             mixing[rival, agent] -= multiplier
         bids = values + mixing @ self._shares
-        owed = self._floor * floors.sum()
-        return float(bids.max(axis=0).sum() - owed + max(0.0, t_cost - targets @ self._rates))
+        owed, slope = self._floor * floors.sum(), t_cost - targets @ self._rates
+        return float(bids.max(axis=0).sum() - owed + max(slope * least_t, slope))
 
     def _run(self) -> bool:
         for method in _METHODS:

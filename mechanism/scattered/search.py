@@ -36,17 +36,24 @@ def scattered(
     def reached() -> Reached:
         score = float((min if objective.takes_lowest else sum)((scored * search.best).sum(axis=1)))
         holdings = partial(_laid_out, search.best, wanted, items)
-        return Reached(holdings, score, score_bound if objective.field else bound, bound)
+        tie_bound = min(bound, search.tie_bound) if objective.takes_lowest else None
+        return Reached(holdings, score, score_bound if objective.field else bound, bound, tie_bound)
 
     if search.lowest_share < terms.floor - ROUNDING:
         yield OutOfReach(search.lowest_share, proven=False)
     yield (short := search.meet(terms.floor)) or reached()
-    if not short:
-        bound = min(bound, search.raise_sum(values))
+    if short:
+        return
+    if objective.takes_lowest:
+        score_bound = min(score_bound, search.raise_minimum(scored))
         yield reached()
-    if not short and objective.field:
-        raised = search.raise_minimum if objective.takes_lowest else search.raise_sum
-        score_bound = min(score_bound, raised(scored))
+        search.break_ties(scored)
+    elif objective.field:
+        score_bound = min(score_bound, search.raise_sum(scored))
+    yield reached()
+    # With no rule to keep, the highest bids are the bound already.
+    if terms.floor or terms.envy_free or not objective.field:
+        bound = min(bound, search.raise_sum(values, only_bound=bool(objective.field)))
         yield reached()
 
 
@@ -58,6 +65,7 @@ class _Search:
         self._shares, self._floor = values / values.sum(axis=1, keepdims=True), 0.0
         self._program = Program(self._shares, stop, envy_free=envy_free)
         self.best = np.full(values.shape, 1 / len(values)) if envy_free else _proportional(self._shares)
+        self.tie_bound = np.inf
 
     @property
     def lowest_share(self) -> float:
@@ -77,39 +85,71 @@ class _Search:
         self._floor = share
         return None
 
-    def raise_sum(self, values: Matrix) -> float:
+    def raise_sum(self, values: Matrix, *, only_bound: bool = False) -> float:
         """Returns a bound on the sum of these values."""
         unit = float(values.sum(axis=1).max())
         richest = self._program.most_welfare(values / unit, 0.0)
-        self._take(richest)
+        self._take(None if only_bound else richest)
         return unit * richest.bound if richest else np.inf
 
     def raise_minimum(self, scored: Matrix) -> float:
-        """Raise the minimum, then the welfare that goes with it. Returns a bound on the minimum."""
-        program, poorest = self._program, float(scored.sum(axis=1).min())
-        rates = poorest / scored.sum(axis=1)
-        fairest = program.highest_target(rates)
-        if fairest is None:
+        """Returns a bound on the minimum."""
+        rates = _rates(scored)
+        if (fairest := self._program.highest_target(rates)) is None:
             return np.inf
-        self._take(fairest)
-        target = float((self._received(self.best) / rates).min())
+        # An agent far richer than the poorest needs a share that is below HiGHS's tolerance.
+        needs = fairest.bound * (1 - HAIR) * rates
+        for fractions in (fairest.fractions, self._topped_up(fairest.fractions, needs)):
+            if self._target(fractions, rates) > self._target(self.best, rates) * (1 + HAIR):
+                self._take(Optimum(fractions, fairest.bound))
+        return float(scored.sum(axis=1).min()) * fairest.bound
+
+    def break_ties(self, scored: Matrix) -> None:
+        """Raise the welfare, and keep the minimum."""
+        program, rates = self._program, _rates(scored)
+        target = self._target(self.best, rates)
+        if richer := program.most_welfare(self._values, target):
+            self.tie_bound = richer.bound
         # With t held at its optimum, values of very different sizes can defeat the simplex method.
         # A bonus for welfare, too small to cost t more than a hair, does the same job less finely.
         bonus = self._values * (2 * HAIR * target / self._values.max(axis=0).sum())
-        richer = program.most_welfare(self._values, target)
-        richer = richer or program.highest_target(rates, bonus)
-        if richer and (self._received(richer.fractions) / rates).min() >= target * (1 - 4 * HAIR):
-            self._take(richer)
-        return poorest * fairest.bound
+        if richer := richer or program.highest_target(rates, bonus):
+            fractions = self._topped_up(richer.fractions, target * (1 - HAIR) * rates)
+            if self._target(fractions, rates) >= target * (1 - 4 * HAIR):
+                self._take(Optimum(fractions, richer.bound))
 
     def _received(self, fractions: Matrix) -> Floats:
         return np.asarray((self._shares * fractions).sum(axis=1))
+
+    def _target(self, fractions: Matrix, rates: Floats) -> float:
+        return float((self._received(fractions) / rates).min())
+
+    def _topped_up(self, fractions: Matrix, needs: Floats) -> Matrix:
+        """Each agent below its share in `needs` takes the rest from whoever can best spare it."""
+        fractions, shares = fractions.copy(), self._shares
+        spare = self._received(fractions) - needs
+        for agent in np.flatnonzero(spare < 0):
+            with np.errstate(divide="ignore", invalid="ignore"):
+                givable = np.fmin(fractions, np.maximum(spare, 0.0)[:, None] / shares)
+            givable[agent] = 0.0
+            giver, item = np.unravel_index((givable * shares[agent]).argmax(), givable.shape)
+            if givable[giver, item] * shares[agent, item] >= -spare[agent]:
+                part = -spare[agent] / shares[agent, item]
+                fractions[[agent, giver], item] += part, -part
+                spare[[agent, giver]] += shares[[agent, giver], item] * (part, -part)
+        return fractions
 
     def _take(self, found: Optimum | None) -> None:
         if found is None or self._received(found.fractions).min() < self._floor - ROUNDING:
             return
         if not (self._envy_free and envies(self._shares, found.fractions).max() > 16 * ROUNDING):
             self.best = found.fractions
+
+
+def _rates(scored: Matrix) -> Floats:
+    """The share of its total at which each agent scores the poorest agent's whole total."""
+    totals = scored.sum(axis=1)
+    return np.asarray(totals.min() / totals)
 
 
 def _require_fits(agents: int, items: int, envy_free: bool) -> None:

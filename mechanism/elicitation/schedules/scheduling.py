@@ -75,7 +75,7 @@ async def schedule(
         upper_bound=upper_bound,
         details=details,
     )
-    return with_claims(division, settings, (score, bound), len(totals), obstacle)
+    return with_claims(division, settings, (score, bound), notebook.staircases(), obstacle)
 
 
 def _quick_bound(answers: Answers, *, takes_lowest: bool = False, halvings: int = 0) -> float:
