@@ -33,7 +33,7 @@ from .protocols.errors import VerificationError as VerificationError
 from .protocols.messages import Cut as Cut
 from .protocols.messages import Eval as Eval
 from .protocols.transcript import read_log as read_log
-from .reports.calendar import write_calendar as write_calendar
+from .reports.calendar.calendar import write_calendar as write_calendar
 from .reports.csv_file import write_csv as write_csv
 from .reports.page.page import write_report as write_report
 from .reports.plot.plot import write_plot as write_plot

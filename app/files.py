@@ -13,24 +13,41 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 
 def require_writable(path: PathLike) -> None:
-    """Refuse a destination that cannot work, before any effort is spent on its contents."""
-    target = Path(path)
-    if target.is_dir():
-        raise InputError(f"{target}: this is a folder; name a file")
-    if not target.parent.is_dir():
-        raise InputError(f"{target}: there is no folder {target.parent}")
+    """Refuse a destination that cannot work, before any effort is spent on its contents.
+
+    Permissions do not tell of a read-only disk or a locked file, so this tries what writing will do.
+    """
+    draft = _draft_for(path)
+    try:
+        draft.touch(exist_ok=False)
+        draft.unlink()
+        if os.name == "nt" and Path(path).exists():
+            Path(path).open("r+b").close()
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it: {error.strerror or error}") from None
+
+
+def _draft_for(path: PathLike) -> Path:
+    """A new name beside the file that `path` leads to."""
+    given, target = Path(path), Path(os.path.realpath(path))
+    try:
+        if given.is_dir():
+            raise InputError(f"{given}: this is a folder; name a file")
+        if given.exists() and not given.is_file():
+            raise InputError(f"{given}: this is not an ordinary file")
+        if missing := next((one.parent for one in (given, target) if not one.parent.is_dir()), None):
+            raise InputError(f"{given}: there is no folder {missing}")
+    except OSError as error:
+        raise InputError(f"{given}: cannot write it: {error.strerror or error}") from None
     if not os.access(target.parent, os.W_OK):
-        raise InputError(f"{target}: no permission to write in {target.parent}")
+        raise InputError(f"{given}: no permission to write in {target.parent}")
+    return target.with_name(f".cakecut-{secrets.token_hex(6)}.tmp")
 
 
 @contextmanager
 def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     """Write to a neighbouring file, which takes `path`'s place only once it is complete."""
-    require_writable(path)
-    target = Path(path).resolve()
-    if target.exists() and not target.is_file():
-        raise InputError(f"{path}: this is not an ordinary file")
-    draft = target.with_name(f".cakecut-{secrets.token_hex(6)}.tmp")
+    draft, target = _draft_for(path), Path(os.path.realpath(path))
     try:
         with draft.open("xb") as file:
             yield file

@@ -4,9 +4,10 @@ import os
 import pkgutil
 import sys
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from cakecut.cli.terminal import complain
 from cakecut.protocols.errors import CakecutError, InputError
@@ -17,6 +18,22 @@ COMMANDS = ("run", "solve", "replay", "compare", "adversary", "sweep", "agent", 
 _FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 
 
+class _Command(TyperCommand):
+    def get_help_option(self, ctx: Any) -> Any:
+        return _as_switch(super().get_help_option(ctx))
+
+
+class _Group(TyperGroup):
+    def get_help_option(self, ctx: Any) -> Any:
+        return _as_switch(super().get_help_option(ctx))
+
+
+def _as_switch(option: Any) -> Any:
+    """Typer shows a type beside every option that has no metavar, even one that takes no value."""
+    option.metavar = ""
+    return option
+
+
 def _show_version(wanted: bool) -> None:
     if wanted:
         print("cakecut", import_module("importlib.metadata").version("cakecut"))
@@ -25,7 +42,10 @@ def _show_version(wanted: bool) -> None:
 
 def _root(
     version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+        bool,
+        typer.Option(
+            "--version", callback=_show_version, is_eager=True, help="Show the version.", metavar=""
+        ),
     ] = False,
 ) -> None:
     """Divide one shared resource among agents whose valuations are private.
@@ -36,10 +56,12 @@ def _root(
 
 def _application(arguments: list[str]) -> typer.Typer:
     """Only the command that was asked for is imported."""
-    application = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    application = typer.Typer(
+        cls=_Group, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
+    )
     application.callback()(_root)
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
-        application.command(name)(pkgutil.resolve_name(f"cakecut.cli.{name}:{name}"))
+        application.command(name, cls=_Command)(pkgutil.resolve_name(f"cakecut.cli.{name}:{name}"))
     return application
 
 
@@ -50,11 +72,11 @@ def main() -> None:
     try:
         try:
             _application(sys.argv[1:])(prog_name="cakecut")
+        except CakecutError as error:
+            complain("error", str(error))
+            sys.exit(_BAD_INPUT if isinstance(error, InputError) else _FAILED)
         finally:
             sys.stdout.flush()
-    except CakecutError as error:
-        complain("error", str(error))
-        sys.exit(_BAD_INPUT if isinstance(error, InputError) else _FAILED)
     except KeyboardInterrupt:
         sys.exit(_INTERRUPTED)
     except MemoryError:

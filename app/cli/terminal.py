@@ -4,7 +4,7 @@ import json
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from typing import TYPE_CHECKING, Any
 
 from cakecut.formatting.text import visible
@@ -35,7 +35,13 @@ def console(*, stderr: bool = False) -> "Console":
 
 def complain(label: str, message: str) -> None:
     """A message on standard error. Further lines are indented, so that none can pose as ours."""
-    print(f"{label}: " + "\n  ".join(visible(line) for line in message.split("\n")), file=sys.stderr)
+    _remark(f"{label}: " + "\n  ".join(visible(line) for line in message.split("\n")))
+
+
+def _remark(line: str) -> None:
+    """Nobody may be listening any more, and that is no reason to stop the work."""
+    with suppress(OSError):
+        print(line, file=sys.stderr)
 
 
 def print_json(fields: Any) -> None:
@@ -68,7 +74,7 @@ def progress_line() -> Iterator[Callable[["Progress"], None]]:
             update(line)
             due = now + _REFRESH
         else:
-            print(line, file=sys.stderr)
+            _remark(line)
             due = now + _REFRESH_IN_FILE
 
     with ExitStack() as stack:

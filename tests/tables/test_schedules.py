@@ -9,7 +9,7 @@ from running import SCENARIOS, cakecut, cakecut_json
 
 from cakecut.mechanism.division import Interval
 from cakecut.protocols.errors import InputError
-from cakecut.reports.calendar import write_calendar
+from cakecut.reports.calendar.calendar import write_calendar
 from cakecut.reports.csv_file import write_csv
 from cakecut.result import Result, Share
 

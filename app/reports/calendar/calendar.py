@@ -4,21 +4,21 @@ Only bookings are components. An event for a vacancy would look like a booking, 
 components of other kinds, so each booking's description tells of the vacancies beside it.
 """
 
-import re
-import uuid
 from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime
+from pathlib import Path
 
 from cakecut.axes.axis import Axis
 from cakecut.axes.geometry import Part
 from cakecut.axes.phrases import phrase
 from cakecut.files import PathLike, atomic_write
 from cakecut.formatting.text import legible
-from cakecut.protocols.errors import InputError
+from cakecut.protocols.errors import InputError, RunError
+from cakecut.reports.calendar.events import Event, read_events, rendered
+from cakecut.reports.calendar.revising import is_same_schedule, revised
 from cakecut.reports.timetable import Entry, Lane, Timetable
 from cakecut.result import Result
 
-_NAMESPACE = uuid.uuid5(uuid.NAMESPACE_OID, "cakecut")
 #: Vacancies that a description lists on each side of its booking.
 _MOST_VACANCIES = 6
 
@@ -39,47 +39,43 @@ def require_calendar(axis: Axis | None) -> Axis:
     return axis
 
 
-def write_calendar(result: Result, path: PathLike) -> None:
-    axis = require_calendar(result.axis)
-    from icalendar import Calendar, Event, vText
+def write_calendar(result: Result, path: PathLike, *, name: str | None = None) -> list[str]:
+    """Write the bookings as an .ics file, which updates the earlier ones when it is imported.
 
-    class Verbatim(vText):
-        """icalendar's own text would turn a name's backslash-N into a line break."""
+    If `path` holds an earlier version of the schedule, changed bookings keep their identities and those that
+    have gone are cancelled. `name` tells apart two schedules that start on the same day.
 
-        def to_ical(self) -> bytes:
-            return re.sub(r"[\\;,]", r"\\\g<0>", self).replace("\n", "\\n").encode()
-
-    calendar = Calendar()
-    calendar.add("prodid", "-//cakecut//schedule//EN")
-    calendar.add("version", "2.0")
-    now, timetable = datetime.now(UTC), Timetable.of(result)
-    if result.is_schedule:
-        totals = (words for status, words in timetable.legend().items() if status != "unlisted")
-        calendar["x-wr-caldesc"] = Verbatim("In all: " + ", ".join(totals))
-    bookings = [
+    Returns warnings. Raises `RunError`, and writes nothing, if there is nothing to book or to cancel.
+    """
+    axis, timetable = require_calendar(result.axis), Timetable.of(result)
+    bookings = sorted(
         (part.low, part, result.agents[holder].name, lane.title, description)
         for lane in timetable.lanes
         for part, holder, description in _bookings(axis, lane)
+    )
+    events = [
+        Event(legible(holder), *bounds, legible(room), description)
+        for _, part, holder, room, description in bookings
+        if len(set(bounds := _bounds(axis, part))) > 1
     ]
-    for _, part, name, room, description in sorted(bookings):
-        start, end = _bounds(axis, part)
-        if start == end:
-            continue
-        event = Event()
-        # The same booking gets the same identity, so importing a file twice does not double it.
-        identity = f"{start} {end} {name!a}" + (f" {room!a}" if room else "")
-        event.add("uid", str(uuid.uuid5(_NAMESPACE, identity)))
-        event.add("dtstamp", now)
-        event.add("dtstart", start)
-        event.add("dtend", end)
-        event["summary"] = Verbatim(legible(name))
-        if room:
-            event["location"] = Verbatim(legible(room))
-        if description:
-            event["description"] = Verbatim(description)
-        calendar.add_component(event)
+    first, last = _bounds(axis, Part(0, 1, *axis.limits))
+    series = f"{axis.moment(axis.limits[0]).date()} {name or ''!a}"
+    earlier, warnings = read_events(Path(path)), []
+    if earlier is None or (earlier and not is_same_schedule(earlier, series, first, last)):
+        what = "was not a calendar from cakecut" if earlier is None else "was a schedule for other days"
+        warnings.append(f"{path}: the file that this replaces {what}, so nothing in it is cancelled")
+        earlier = []
+    if not (events := revised(earlier, events, series)):
+        raise RunError(f"{path}: nobody gets anything, and a calendar needs a booking, so none was written")
+    if axis.zone is None and not axis.offsets and any(isinstance(one.start, datetime) for one in events):
+        warnings.append(
+            f"{path}: the times have no zone, so each calendar will take them as its own; give --timezone"
+        )
+    totals = (words for status, words in timetable.legend().items() if status != "unlisted")
+    about = "In all: " + ", ".join(totals) if result.is_schedule else ""
     with atomic_write(path) as file:
-        file.write(calendar.to_ical())
+        file.write(rendered(events, legible(name or ""), about))
+    return warnings
 
 
 def _bookings(axis: Axis, lane: Lane) -> Iterator[tuple[Part, int, str]]:
