@@ -1,6 +1,7 @@
 """Who takes part: a name, where its answers come from, and how it behaves."""
 
 import shlex
+import sys
 from collections.abc import Awaitable, Sequence
 from pathlib import Path
 from typing import Protocol
@@ -28,7 +29,7 @@ def _words(given: Sequence[str | Path]) -> tuple[str, ...]:
     is_list = isinstance(given, list | tuple) and all(isinstance(word, str | Path) for word in given)
     if not is_list or not given or any("\0" in str(word) for word in given):
         raise InputError(
-            f'command is {given!r}; it must be a list of words, such as ["python3", "agent.py"], '
+            f'command is {given!r}; it must be a list of words, such as ["node", "agent.js"], '
             "since no shell splits it"
         )
     return tuple(map(str, given))
@@ -36,10 +37,18 @@ def _words(given: Sequence[str | Path]) -> tuple[str, ...]:
 
 @frozen
 class Command:
-    """An outside program that answers on its standard input and output. It is started in `folder`."""
+    """An outside program that answers on its standard input and output. It is started in `folder`.
+
+    A first word of `{python}` stands for the Python that runs cakecut.
+    """
 
     words: tuple[str, ...] = field(converter=_words)
     folder: Path | None = None
+
+    @property
+    def arguments(self) -> tuple[str, ...]:
+        """The words as the system is given them."""
+        return (sys.executable, *self.words[1:]) if self.words[0] == "{python}" else self.words
 
     def __str__(self) -> str:
         return shlex.join(self.words)

@@ -72,7 +72,7 @@ class Program:
         self._reaper.start()
         try:
             process = await trio.lowlevel.open_process(
-                self._command.words,
+                self._command.arguments,
                 cwd=self._command.folder,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,

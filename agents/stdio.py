@@ -1,7 +1,7 @@
 """Serving one agent on the wire format, to a mechanism somewhere else."""
 
 from functools import partial
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import trio
 
@@ -20,25 +20,34 @@ def serve_lines(agent: Agent, requests: BinaryIO, replies: BinaryIO) -> None:
             f'agent "{agent.name}" is itself a command; serve an agent whose valuation is in the file'
         )
     source, time = partial(ask_object, agent.valuation), Time(virtual=False)
+    answered = 0
+
+    async def reply_to(request: Any) -> bytes:
+        nonlocal answered
+        try:
+            wire.require_request(request)
+            if "id" not in request:  # a notification, which JSON-RPC never answers
+                return b""
+            answer = await respond(agent, source, wire.query_of(request), answered, time)
+        except wire.BadRequest as error:
+            return wire.encode_error(wire.id_of(request), error.code, str(error))
+        except NoAnswer as error:
+            return wire.encode_error(request["id"], wire.REFUSED, str(error).removeprefix("refused: "))
+        answered += 1
+        return wire.encode_reply(request["id"], answer)
+
+    async def reply_to_line(line: bytes) -> bytes:
+        try:
+            sent = wire.parse_requests(line)
+        except wire.BadRequest as error:
+            return wire.encode_error(None, error.code, str(error))
+        if not isinstance(sent, list):
+            return await reply_to(sent)
+        return wire.encode_batch([reply for request in sent if (reply := await reply_to(request))])
 
     async def serve() -> None:
-        answered = 0
         while line := _read_line(requests):
-            number = None
-            try:
-                request = wire.parse_request(line)
-                if "id" not in request:  # a notification, which JSON-RPC never answers
-                    continue
-                number = request["id"]
-                reply = wire.encode_reply(
-                    number, await respond(agent, source, wire.query_of(request), answered, time)
-                )
-                answered += 1
-            except wire.BadRequest as error:
-                reply = wire.encode_error(number, error.code, str(error))
-            except NoAnswer as error:
-                reply = wire.encode_error(number, wire.REFUSED, str(error).removeprefix("refused: "))
-            replies.write(reply)
+            replies.write(await reply_to_line(line))
             replies.flush()
 
     trio.run(serve)
@@ -46,7 +55,7 @@ def serve_lines(agent: Agent, requests: BinaryIO, replies: BinaryIO) -> None:
 
 def _read_line(requests: BinaryIO) -> bytes:
     """The next line that is not blank, cut short if it is oversized; empty at the end of the input."""
-    while (line := requests.readline(wire.LONGEST_LINE)).isspace():
+    while (line := requests.readline(wire.LONGEST_REQUEST + 1)).isspace():
         pass
     rest = line
     while rest and not rest.endswith(b"\n"):

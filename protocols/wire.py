@@ -1,14 +1,15 @@
 """JSON-RPC 2.0, one message a line. This module turns messages into bytes and back, and does no I/O."""
 
 from codecs import BOM_UTF8
+from collections.abc import Sequence
 from typing import Any
 
 import orjson
 
 from cakecut.protocols.messages import WELL_FORMED, Answer, Cut, Eval, NoAnswer, Query, is_well_formed
 
-#: Bytes. A reply needs about 60.
-LONGEST_LINE = 65_536
+#: Bytes in a line. A reply needs about 60, and a line of requests may hold a batch.
+LONGEST_LINE, LONGEST_REQUEST = 65_536, 2**22
 
 PARSE_ERROR, INVALID_REQUEST, NO_SUCH_METHOD, INVALID_PARAMS, REFUSED = -32700, -32600, -32601, -32602, -32000
 
@@ -49,18 +50,39 @@ def decode_reply(line: bytes, number: int) -> Answer:
     return float(result)
 
 
-def parse_request(line: bytes) -> dict[str, Any]:
+def parse_requests(line: bytes) -> Any:
+    """One request or a list of them, each still to be checked by `require_request`."""
+    if len(line) > LONGEST_REQUEST:
+        raise BadRequest(INVALID_REQUEST, f"a line may have at most {LONGEST_REQUEST:,} bytes")
     try:
-        request = orjson.loads(line.removeprefix(BOM_UTF8))
+        requests = orjson.loads(line.removeprefix(BOM_UTF8))
     except orjson.JSONDecodeError as error:
         raise BadRequest(PARSE_ERROR, f"not JSON: {error}") from None
-    if (
-        not isinstance(request, dict)
-        or request.get("jsonrpc") != "2.0"
-        or not isinstance(request.get("id"), str | int | float | None)
+    if requests == []:
+        raise BadRequest(INVALID_REQUEST, "a batch needs at least one request")
+    return requests
+
+
+def id_of(request: Any) -> object:
+    """The id to answer with, which is null where the request has no valid one."""
+    number = request.get("id") if isinstance(request, dict) else None
+    return number if isinstance(number, str) or _is_json_number(number) else None
+
+
+def require_request(request: Any) -> None:
+    """Section 4 of the specification. An invalid request is answered even if it has no id."""
+    if not (
+        isinstance(request, dict)
+        and request.get("jsonrpc") == "2.0"
+        and isinstance(request.get("method"), str)
+        and isinstance(request.get("params", []), list | dict)
+        and request.get("id") is id_of(request)
     ):
-        raise BadRequest(INVALID_REQUEST, 'a request is an object with "jsonrpc": "2.0" and a plain id')
-    return request
+        raise BadRequest(
+            INVALID_REQUEST,
+            'a request is an object with "jsonrpc": "2.0" and a method\'s name; any params are an object, '
+            "and any id is a string, a number or null",
+        )
 
 
 def query_of(request: dict[str, Any]) -> Query:
@@ -82,6 +104,11 @@ def encode_reply(number: object, answer: Answer) -> bytes:
 
 def encode_error(number: object, code: int, message: str) -> bytes:
     return _line({"id": number, "error": {"code": code, "message": message}})
+
+
+def encode_batch(lines: Sequence[bytes]) -> bytes:
+    """Encoded messages as one line. A batch of nothing is not sent at all."""
+    return b"[" + b",".join(line.rstrip() for line in lines) + b"]\n" if lines else b""
 
 
 def _line(fields: dict[str, Any]) -> bytes:

@@ -2,8 +2,11 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 
+import pytest
+from packaging.requirements import Requirement
 from running import ROOT
 
 FOLDERS = {"app": "cakecut"} | {
@@ -37,3 +40,14 @@ def test_the_wheel_holds_every_file_and_works_outside_the_checkout(tmp_path):
     assert python("-c", "import cakecut.agents as a; print(a.__file__)").startswith(str(site))
     python("-m", "cakecut", "examples", "demo")
     assert "Orion Nebula" in python("-m", "cakecut", "run", "demo/telescope.toml", "--report", "night.html")
+
+
+@pytest.mark.parametrize(
+    ("platform", "machine", "newest"), [("darwin", "x86_64", "0.62.1"), ("darwin", "arm64", "0.63.0")]
+)
+def test_numba_resolves_to_a_release_with_a_wheel(platform, machine, newest):
+    """0.62.1 is the last with one for Intel Macs."""
+    listed = map(Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"])
+    system = {"sys_platform": platform, "platform_machine": machine}
+    rules = [one for one in listed if one.name == "numba" and (not one.marker or one.marker.evaluate(system))]
+    assert max(one for one in ("0.62.1", "0.63.0") if all(one in rule.specifier for rule in rules)) == newest

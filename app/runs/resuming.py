@@ -36,6 +36,7 @@ def open_journal(wanted: Transcript, agents: Sequence[Agent], *, resume: bool) -
         except InputError:
             # Refused on the totals alone. Keeping such a stub would only block the corrected command.
             if is_new and all(logged.round == 0 for logged in wanted.queries()):
+                writer.close()  # Windows deletes no file that is open.
                 path.unlink()
             raise
 

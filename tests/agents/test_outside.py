@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 import signal
 import subprocess
@@ -193,3 +194,45 @@ def test_the_agent_command_speaks_json_rpc(tmp_path):
         (4, None),
         (5, -32000),
     ]
+
+
+def test_the_agent_command_gives_the_specifications_own_examples(tmp_path):
+    """Section 7 of JSON-RPC 2.0, with eval for its methods."""
+    (tmp_path / "t.csv").write_text("slot,radio\n20:00,1\n21:00,3\n")
+    call = {"jsonrpc": "2.0", "method": "eval", "params": {"a": 0, "b": 0.5}}
+    invalid = (None, -32600)
+    exchanges = [
+        ({"jsonrpc": "2.0", "method": 1, "params": "bar"}, invalid),
+        ({"jsonrpc": "2.0"}, invalid),
+        ({"jsonrpc": "2.0", "id": 1}, (1, -32600)),
+        (call | {"id": 2, "params": 5}, (2, -32600)),
+        (call | {"id": 3, "jsonrpc": "1.0"}, (3, -32600)),
+        (call | {"id": True}, invalid),
+        (call | {"id": [1]}, invalid),
+        (call | {"id": None}, (None, 0.25)),
+        ([], invalid),
+        ([1], [invalid]),
+        ([[call | {"id": 1}], 2], [invalid, invalid]),
+        ([call, call], None),
+        (
+            [call | {"id": "1"}, call, {"foo": "boo"}, call | {"id": 5, "method": "foo.get"}],
+            [("1", 0.25), invalid, (5, -32601)],
+        ),
+        ([call | {"id": n} for n in range(5000)], [(n, 0.25) for n in range(5000)]),
+        (["x" * 2**22], invalid),
+        (call | {"id": 0}, (0, 0.25)),
+    ]
+
+    def outcome(reply):
+        if isinstance(reply, list):
+            return [*map(outcome, reply)]
+        return reply["id"], reply["error"]["code"] if "error" in reply else reply["result"]
+
+    done = cakecut("agent", tmp_path / "t.csv", input="\n".join(json.dumps(sent) for sent, _ in exchanges))
+    replies = [outcome(json.loads(line)) for line in done.stdout.splitlines()]
+    assert replies == [expected for _, expected in exchanges if expected]
+
+
+def test_the_outside_example_needs_no_python_on_the_path(tmp_path):
+    environment = os.environ | {"PATH": str(tmp_path)}
+    assert "late" in cakecut("run", SCENARIOS / "outside.toml", "--allow-commands", env=environment).stdout

@@ -6,6 +6,7 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+import psutil
 import pytest
 from outside import with_fault
 from running import cakecut as command
@@ -136,3 +137,17 @@ def test_running_out_of_room_is_a_clear_error_and_loses_nothing(tmp_path):
 def test_a_full_disk_is_a_clear_error():
     with pytest.raises(cakecut.RunError, match="No space left on device"):
         cakecut.run(TRIO, log="/dev/full")
+
+
+def test_a_refused_runs_log_is_closed_before_it_is_deleted(tmp_path, monkeypatch):
+    log, unlink = tmp_path / "run.jsonl", Path.unlink
+
+    def as_on_windows(path, **options):
+        if str(path) in {file.path for file in psutil.Process().open_files()}:
+            raise PermissionError("the file is being used by another process")
+        unlink(path, **options)
+
+    monkeypatch.setattr(Path, "unlink", as_on_windows)
+    with pytest.raises(InputError, match="Raise epsilon"):
+        cakecut.run([[1, 2], [2, 1]], mechanism="quantiles", epsilon=1e-12, log=log)
+    assert not log.exists()

@@ -77,6 +77,19 @@ def test_a_cluster_gives_the_rows_of_a_local_run(tmp_path, cluster):
     assert not any(map(is_gone, workers))
 
 
+def test_a_function_is_not_sent_to_another_python(tmp_path, cluster, monkeypatch):
+    async def divide(panel):
+        return cakecut.Division({panel[0]: (0, 1)})
+
+    monkeypatch.setattr("cakecut.experiments.sweeps.cluster._python", lambda: "cpython 3.0")
+    spec = {"family": "uniform", "agents": 2}
+    with pytest.raises(cakecut.RunError, match=r"worker runs \w+ 3\.\d\d, .* from cpython 3\.0"):
+        cakecut.sweep(spec | {"mechanism": divide}, tmp_path / "function", scheduler=cluster[0])
+    assert not cakecut.sweep(
+        spec | {"mechanism": "even-paz"}, tmp_path / "named", scheduler=cluster[0]
+    ).failed
+
+
 def test_a_scheduler_that_dies_leaves_a_folder_to_resume(tmp_path, cluster, in_process):
     address, scheduler, _ = cluster
     spec = {"mechanism": "even-paz", "family": "uniform", "agents": 2, "seed": range(100), "optimum": False}

@@ -5,6 +5,7 @@ places, and takes down neither a Dask worker nor the other runs that were queued
 """
 
 import logging
+import sys
 import threading
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -28,7 +29,8 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[SweepRow, Non
     distributed = _dask()
     with _without_tracebacks(), _connect(distributed, address) as client:
         try:
-            futures = client.map(_run_in_child, jobs, release=version("cakecut"), pure=False, key="cakecut")
+            here = {"release": version("cakecut"), "python": _python()}
+            futures = client.map(_run_in_child, jobs, **here, pure=False, key="cakecut")
             job_of = dict(zip(futures, jobs, strict=True))
             for future in distributed.as_completed(futures, loop=client.loop):
                 try:
@@ -78,9 +80,19 @@ def _connect(distributed: Any, address: str) -> Any:
     return client
 
 
-def _run_in_child(job: Job, release: str) -> SweepRow:
+def _python() -> str:
+    return f"{sys.implementation.name} {sys.version_info.major}.{sys.version_info.minor}"
+
+
+def _run_in_child(job: Job, release: str, python: str) -> SweepRow:
     if version("cakecut") != release:
         raise RunError(f"a Dask worker has cakecut {version('cakecut')}; install {release} there, as here")
+    if job.contender.is_pickled and _python() != python:
+        # A pickled function is bytecode, which crashes any other version.
+        raise RunError(
+            f"a Dask worker runs {_python()}, and the function {job.contender.name} is from {python}; "
+            "use the same Python on both, or give the mechanism as file.py:function"
+        )
     try:
         worker, retirement = _idle.popitem()
         retirement.cancel()

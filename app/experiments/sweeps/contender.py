@@ -55,6 +55,10 @@ class Contender:
             ) from error
         return Contender(name, _digest(repr(_essence(mechanism, set())).encode()), code)
 
+    @property
+    def is_pickled(self) -> bool:
+        return self.code is not None and self.file is None
+
     @contextmanager
     def unpacked(self) -> Iterator[str | Mechanism]:
         """What `run` takes as its mechanism."""
