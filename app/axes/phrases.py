@@ -90,7 +90,9 @@ def day_label(axis: Geometry, seconds: float, moment: datetime, *, brief: bool =
     if axis.kind == "clock":
         return f"day {int(seconds // DAY) + 1}"
     if axis.kind == "week":
-        return WEEKDAYS[int(seconds // DAY) % 7]
+        week, day = divmod(int(seconds // DAY), 7)
+        comes_again = axis.limits[1] - axis.limits[0] > 7 * DAY
+        return WEEKDAYS[day] + f" of week {week + 1}" * comes_again
     date = f"{moment.day} {MONTHS[moment.month - 1]}"
     if axis.yearless or (brief and axis.limits[1] - axis.limits[0] < 365 * DAY):
         return date

@@ -8,6 +8,17 @@ from functools import cache, lru_cache
 from cakecut.protocols.errors import InputError
 
 OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-])(\d\d?)(?::?([0-5]\d))?", re.IGNORECASE | re.ASCII)
+#: Zones by their winter and summer abbreviations, as grid operators name them.
+PAIRS = {
+    "wet/west": "WET",
+    "cet/cest": "CET",
+    "mez/mesz": "CET",
+    "eet/eest": "EET",
+    "est/edt": "America/New_York",
+    "cst/cdt": "America/Chicago",
+    "mst/mdt": "America/Denver",
+    "pst/pdt": "America/Los_Angeles",
+}
 
 
 def fixed_zone(name: str) -> timezone | None:
@@ -27,7 +38,7 @@ def find_zone(name: str) -> tzinfo | None:
     from zoneinfo import ZoneInfo
 
     try:
-        return ZoneInfo(name)
+        return ZoneInfo(PAIRS.get(name.lower(), name))
     except (KeyError, ValueError, OSError):
         proper = _proper_names().get(name.lower())
         return ZoneInfo(proper) if proper else None

@@ -53,7 +53,7 @@ def flag(name: str, text: str, metavar: str = "", panel: str | None = None) -> A
 
 
 InputPath = Annotated[
-    Path, typer.Argument(metavar="INPUT", help="A scenario (.toml) or a table (CSV, TSV, xlsx, ods).")
+    Path, typer.Argument(metavar="INPUT", help="A scenario (.toml) or a table (CSV, TSV, xlsx, xls, ods).")
 ]
 Json = Annotated[bool, flag("--json", "Print one JSON object and nothing else.")]
 MechanismName = Annotated[

@@ -33,9 +33,14 @@ IfNeedBe = Annotated[
     float | None,
     _option("--if-need-be", "X", "What a poll's If need be is worth, where Yes is 1 (default 0.5)."),
 ]
+Vote = Annotated[
+    list[str] | None, _option("--vote", "WORD=X", "What a word is worth as a vote. May be repeated.")
+]
 Labels = Annotated[
     str | None,
-    _option("--labels", "names|none", "Take the slots' labels as mere names, or say there are none."),
+    _option(
+        "--labels", "KIND", "What the slots' labels are: starts, ends, names, or none if there are none."
+    ),
 ]
 DateOrder = Annotated[str | None, _option("--date-order", "dmy|mdy|ymd", "How to read a date like 05/10/26.")]
 Date = Annotated[
@@ -46,7 +51,7 @@ Timezone = Annotated[
 ]
 SlotLength = Annotated[
     str | None,
-    _option("--slot-length", "LENGTH", "How long each slot is, if labels give only starts: 30min, 7d."),
+    _option("--slot-length", "LENGTH", "How long each slot is, if labels are not ranges: 30min, 7d."),
 ]
 
 
@@ -60,6 +65,7 @@ def table_flags(
     ignore: Ignore = None,
     totals: Totals = None,
     if_need_be: IfNeedBe = None,
+    vote: Vote = None,
     labels: Labels = None,
     date_order: DateOrder = None,
     date: Date = None,

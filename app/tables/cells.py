@@ -5,6 +5,7 @@ import unicodedata
 from enum import IntEnum
 
 from cakecut.formatting.text import quoted
+from cakecut.tables import vocabulary
 
 
 class Kind(IntEnum):
@@ -21,27 +22,21 @@ class Kind(IntEnum):
 
 #: Stands for a workbook's formula whose result was never saved.
 UNSAVED = "#UNSAVED!"
-#: Yes if it is a table's only mark, and No beside ticks.
-CROSS = "x"
-VOTES = {
+NO_RESULT = "this formula has no saved result; recalculate the workbook in a spreadsheet program, and save it"
+_VOTES = {
     spelling: meaning
-    for meaning, spellings in {
-        "yes": "yes,y,ok,true,available,ja,oui,sí,si,sì,sim,wahr,vrai,✓,✔,✅,☑",
-        "no": "no,n,false,unavailable,not available,cannot attend,nein,non,nee,não,falsch,faux,✗,✘,❌,☐",
-        "maybe": "if need be,ifneedbe,if-need-be,if needed,if necessary,maybe,tentative,(ok),(yes),(✓),(✔),"
-        "under reserve,vielleicht,wenn nötig,unter vorbehalt,si nécessaire,si besoin,peut-être,quizás",
-        CROSS: "x,×",
-    }.items()
-    for spelling in spellings.split(",")
+    for meaning in ("best", "yes", "maybe", "no", "cross")
+    for spelling in vocabulary.words("votes", meaning)
 }
-_BLANKS = {"", "-", "–", "—", "?", "no response", "no answer", "unknown"}
-_CLOSED = re.compile(
-    r"[(\[]?(closed|geschlossen|gesloten|ferm[ée]e?|cerrad[oa]|chius[oa]|fechad[oa])[)\].!]?"
-)
+#: A vote and what qualifies it: "yes: perfect", "yes (if need be)", "❌ no".
+_QUALIFIED = re.compile(r"([^\s:,(-]+)[\s:,(-]+(.+?)\)?")
+_BLANKS = {*vocabulary.words("cells", "blank")}
+_CLOSED = re.compile(rf"[(\[]?{vocabulary.pattern('cells', 'closed')}[)\].!]?")
 #: How a DataFrame's missing cells are spelled. They are faults among values, and elsewhere merely empty.
 MISSING = ("nan", "None", "<NA>", "NaT")
 _FAULT = re.compile(r"[+-]?(nan|inf|infinity|∞)|n/?a|null|none|#[\w/]+[!?]|#n/a|#{3,}|err:\d+")
 _INVISIBLE = "\0\ufeff\u200b\u200e\u200f\u202a\u202c"
+_PLAIN_NUMBER = re.compile(r"[0-9]+(?:[.,][0-9]+)?")
 _CURRENCY = "[$€£¥₹]"
 
 
@@ -73,8 +68,9 @@ def folded(text: str) -> str:
 
 def number_in(text: str, decimal: str) -> float | None:
     """The number that `text` spells if its decimal mark is `decimal`. 25% is 0.25, and (3) is -3."""
-    if text.isascii() and text.replace(".", "", decimal == "point").isdecimal():
-        return float(text)
+    mark = "." if decimal == "point" else ","
+    if text.isascii() and text.replace(mark, "", 1).isdecimal():
+        return float(text.replace(mark, "."))
     match = _NUMERALS[decimal].fullmatch(folded(text))
     if match is None or (match["sign"] == "(") != bool(match["close"]):
         return None
@@ -92,12 +88,23 @@ def either_decimal(text: str, point: float, comma: float) -> str:
     return f"{quoted(text)} could be {numbers}; give --decimal point or --decimal comma"
 
 
+def vote_key(text: str) -> str:
+    """What a vote is looked up by."""
+    return folded(text).rstrip(".!") or text
+
+
 def vote_in(text: str) -> str | None:
-    """Which of the meanings in `VOTES` the text has."""
-    return VOTES.get(folded(text).rstrip(".!"))
+    """What the text means, if it is a vote: best, yes, maybe, no or cross."""
+    key = vote_key(text)
+    if key in _VOTES or not (parts := _QUALIFIED.fullmatch(key[:80])):
+        return _VOTES.get(key)
+    vote, grade = _VOTES.get(parts[1]), _VOTES.get(parts[2])
+    return grade if vote == grade or (vote == "yes" and grade in ("best", "maybe")) else None
 
 
 def kind_of(text: str) -> Kind:
+    if _PLAIN_NUMBER.fullmatch(text):
+        return Kind.NUMBER
     key = folded(text)
     if key in _BLANKS:
         return Kind.EMPTY

@@ -10,12 +10,15 @@ from cakecut.axes.phrases import extent
 from cakecut.formatting.numbers import counted
 from cakecut.formatting.text import listed, quoted
 from cakecut.tables import headings
+from cakecut.tables.cells import NO_RESULT, UNSAVED
 from cakecut.tables.number_axis import Measures, measures_in, scale_axis
 from cakecut.tables.options import Reading
 from cakecut.tables.remarks import Remarks
 from cakecut.tables.slot_labels import OR_NAMES, Labels
+from cakecut.tables.time.appearances import is_part_of_a_day, shows_a_time
+from cakecut.tables.time.placing import OutOfOrder
 from cakecut.tables.time.stamps import Span, span_in
-from cakecut.tables.time.time_axis import OutOfOrder, time_axis
+from cakecut.tables.time.time_axis import time_axis
 from cakecut.tables.time.typed_times import from_serial, is_serial
 
 _AS_NAMES = "so the labels are taken as names of equal slots"
@@ -25,7 +28,12 @@ _TRAILING_OFFSET = re.compile(r"(.*\d{4}.*\d:\d\d) ?(-[012]\d:\d\d)")
 
 def axis_from(labels: Labels, reading: Reading, remarks: Remarks) -> tuple[Axis, list[int]]:
     """The axis, and the order of the table's slots along it."""
-    found = None if reading.labels else _real_axis(labels, reading, remarks)
+    if (at := next((at for at, text in enumerate(labels.texts) if UNSAVED in text), None)) is not None:
+        raise remarks.error(NO_RESULT, labels.place(at))
+    found = _real_axis(labels, reading, remarks) if reading.measures_labels else None
+    if found is None and reading.labels in ("starts", "ends"):
+        problem = f"is not among times or rising numbers, so it cannot be one of --labels {reading.labels}"
+        raise labels.error(0, problem, remarks)
     if found is None:
         order = [at for slots in labels.by_room() for at in slots]
         found = Axis.named(labels.texts[at] or f"slot {at + 1}" for at in order), order
@@ -54,27 +62,42 @@ def _real_axis(labels: Labels, reading: Reading, remarks: Remarks) -> tuple[Axis
         if respelled := _times_among_numbers(labels, measures, remarks):
             texts = respelled
         elif all(measures.starts[before] < measures.starts[after] for before, after in labels.neighbours()):
-            return scale_axis(labels, measures, reading, remarks)
+            return scale_axis(
+                _with_side(labels, bool(measures.ends), reading, remarks), measures, reading, remarks
+            )
     spans = _spans(labels, _with_offsets_marked(labels, texts), remarks)
     if spans is None:
         return None
     try:
-        return time_axis(labels, spans, reading, remarks)
+        return time_axis(
+            _with_side(labels, any(end for _, end in spans), reading, remarks), spans, reading, remarks
+        )
     except OutOfOrder as fault:
         labels.warn(fault.at, f"does not follow the time before it, {_AS_NAMES}", remarks)
         return None
 
 
+def _with_side(labels: Labels, are_ranges: bool, reading: Reading, remarks: Remarks) -> Labels:
+    """Labels are starts, unless the flag or their heading says that they are ends."""
+    is_headed = reading.labels is None and any(heading in headings.ENDING for heading in labels.headings)
+    if are_ranges or not (is_headed or reading.labels == "ends"):
+        return labels
+    remarks.note("each label is the end of its slot")
+    return evolve(labels, are_ends=True)
+
+
 def _spans(labels: Labels, texts: Sequence[str], remarks: Remarks) -> list[Span] | None:
     """Every label as a time, if each is one and they are of one sort."""
-    if not any(map(span_in, texts[:5])):
+    if not any(span_in(text) or shows_a_time(text) for text in texts[:5]):
         return None
     read = [span_in(text) for text in texts]
     spans = [span for span in read if span is not None]
     if len(spans) < len(read):
-        if 2 * len(spans) >= len(read):
-            labels.warn(read.index(None), f"is not a time or a date, {_AS_NAMES}", remarks)
+        _account_for_strays(labels, [at for at, span in enumerate(read) if span is None], remarks)
         return None
+    if all(start.has_date and start == end for start, end in spans):
+        # A poll's options that were given no length.
+        spans = [(start, None) for start, _ in spans]
     first = spans[0][0]
     is_timed = any(start.seconds is not None for start, _ in spans)
     for at, (start, end) in enumerate(spans):
@@ -92,6 +115,16 @@ def _spans(labels: Labels, texts: Sequence[str], remarks: Remarks) -> list[Span]
     ):
         return [(evolve(start, seconds=None), None) for start, _ in spans]
     return spans
+
+
+def _account_for_strays(labels: Labels, strays: list[int], remarks: Remarks) -> None:
+    """Labels that are no times make them all names, but one that was meant as a time must not, unnoticed."""
+    meant = (at for at in strays if shows_a_time(text := labels.texts[at]) and not is_part_of_a_day(text))
+    at, are_few = next(meant, None), 2 * len(strays) <= len(labels.texts)
+    if at is not None and are_few:
+        raise labels.error(at, f"is not a time or a date that is understood; mend it, {OR_NAMES}", remarks)
+    if at is not None or are_few:
+        labels.warn(strays[0] if at is None else at, f"is not a time or a date, {_AS_NAMES}", remarks)
 
 
 def _with_offsets_marked(labels: Labels, texts: Sequence[str]) -> Sequence[str]:

@@ -4,16 +4,16 @@ Each distinct text is stored and classified once, and numbers that need no inter
 all. So questions about rows and columns are array operations, however the cells arrived.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
-from attrs import define, field, frozen
+from attrs import define, evolve, field, frozen
 from numpy.typing import NDArray
 
 from cakecut.tables import limits
-from cakecut.tables.cells import Kind, kind_of, spelled, tidied
+from cakecut.tables.cells import Kind, kind_of, spelled, tidied, vote_key
 
 Indices: TypeAlias = NDArray[np.intp]
 
@@ -45,6 +45,11 @@ class Grid:
         """The text, or the number if it needs no interpretation."""
         code = self.codes[row, column]
         return float(self.numbers[row, column]) if code == READY else self.words[code]
+
+    def with_votes(self, keys: Collection[str]) -> "Grid":
+        """The same grid, in which the texts with these keys are votes."""
+        codes = [code for code, word in enumerate(self.words) if word and vote_key(word) in keys]
+        return evolve(self, kinds=np.where(np.isin(self.codes, codes), np.uint8(Kind.VOTE), self.kinds))
 
     def rows_headed(self, is_heading: Callable[[str], object]) -> dict[int, str]:
         """The rows whose first text is such a heading, each with its own. No heading begins with a digit."""

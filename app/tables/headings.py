@@ -1,9 +1,10 @@
-"""What people call the rows and columns of a table. Each pattern is matched against a whole heading."""
+"""What people call the rows and columns of a table. The words themselves are in `vocabulary`."""
 
 import re
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+from cakecut.tables import vocabulary
 from cakecut.tables.cells import folded
 
 _BRACKETED = re.compile(r"\s*[(\[].*")
@@ -13,10 +14,14 @@ class HeadingFamily:
     """A family of headings: `"Time (UTC)" in TIME`. Case, punctuation and a bracketed remark do not count."""
 
     def __init__(self, pattern: str) -> None:
-        self._pattern = re.compile(pattern)
+        self.pattern = pattern
+
+    @cached_property
+    def _compiled(self) -> re.Pattern[str]:
+        return re.compile(self.pattern)
 
     def __contains__(self, heading: str) -> bool:
-        return bool(self._pattern.fullmatch(_bare(heading[:100])))
+        return bool(self._compiled.fullmatch(_bare(heading[:100])))
 
 
 # Each of a table's titles is tried against several families.
@@ -25,76 +30,66 @@ def _bare(heading: str) -> str:
     return _BRACKETED.sub("", folded(heading)).replace("_", " ").strip(" :.*")
 
 
-_TIME = (
-    r"(.* )?(time|date|day)s?( .*)?|datetime|timestamp|when|hour|utc|start|from|begin"
-    r"|(uhr)?zeit|datum|tag|heure|jour|hora|fecha"
-)
-_UNIT = r"[kcm]?m|miles?|[kmg]?hz|nm|years?|weeks?"
+def _any(*keys: str) -> str:
+    return vocabulary.pattern("headings", *keys)
 
-TIME = HeadingFamily(_TIME)
-HOUR = HeadingFamily(r"hours?|stunde|heure|hora")
-UNIT = HeadingFamily(_UNIT)
+
+_TIME = _any("time", "submitted")
+_WHEN = f"{_any('when')}s? ?"
+
+TIME = HeadingFamily(rf"{_TIME}|{_WHEN}{_any('start', 'end')}")
+#: Heads hours that may be written as bare numbers.
+HOUR = HeadingFamily(_any("hour"))
+START = HeadingFamily(rf"({_WHEN})?{_any('start')}(s?( .*)?|{_WHEN})")
+END = HeadingFamily(rf"({_WHEN})?{_any('end')}(s?( .*)?|{_WHEN})")
+#: Says that its labels are ends even with no start beside it, as To or Stop does not.
+ENDING = HeadingFamily(rf"({_WHEN})?{_any('ending')}s? ?({_WHEN})?")
+#: Beside other times, heads the same ones again in another zone.
+OTHER_CLOCK = HeadingFamily(rf"(.* )?{_any('other_clock')}( .*)?")
+#: Heads marks on the hour that the clocks repeat.
+CLOCK_FLAG = HeadingFamily(_any("clock_flag"))
+UNIT = HeadingFamily(_any("unit"))
 #: Heads the slots' labels.
-SLOT = HeadingFamily(
-    rf"{_TIME}|{_UNIT}|(.* |time)?slots?( .*)?"
-    r"|(label|period|interval|item|strip|plot|segment|section|shift|session|month|minute|position|distance"
-    r"|frequency|band|range|block|lot|room|termin|créneau)s?( .*)?"
-)
+SLOT = HeadingFamily(rf"{TIME.pattern}|{_any('unit')}|{_any('slot', 'scale')}s?( .*)?")
 #: Heads the slots' rooms. Some of these words are also surnames; those in `ONLY_ROOM` are not.
-ROOM = HeadingFamily(
-    r"(room|raum|saal|salle|sala|aula|zaal|lokaal|venue)s?([ -]?(name|number|nummer|no|nr|id|#))?|räume"
-)
-ONLY_ROOM = HeadingFamily(r"(room|raum|räume).*")
+ROOM = HeadingFamily(rf"{_any('room')}s?([ -]?{_any('room_number')})?")
+ONLY_ROOM = HeadingFamily(rf"{_any('only_room')}.*")
 #: Heads labels that measure something other than the time of day.
-SCALE = HeadingFamily(rf"{_UNIT}|(position|distance|frequency|band|range|strip|plot|segment|section)s?( .*)?")
+SCALE = HeadingFamily(rf"{_any('unit')}|{_any('scale')}s?( .*)?")
 #: Heads the agents' names, and could hardly head anything else.
-AGENT = HeadingFamily(
-    r"(agent|participant|person|people|player|attendee|respondent|member|bidder|who|user|teilnehmer)"
-    r"s?( name)?"
-)
+AGENT = HeadingFamily(rf"{_any('agent')}s?( name)?")
 #: Often heads the agents' names.
-NAME = HeadingFamily(
-    r"(your |full |first |last |given |family |sur|vor|nach)?names?|nom|nombre"
-    r"|(group|team|club|target|student|pupil|teacher|employee|volunteer|guest|applicant|tenant|observer)s?"
-)
-EMAIL = HeadingFamily(r"e-? ?mail( address| adresse)?|courriel|correo")
+NAME = HeadingFamily(_any("name"))
+EMAIL = HeadingFamily(_any("email"))
+#: Heads the values of a list that has one a row.
+VALUE = HeadingFamily(rf"{_any('value')}s?")
+#: Heads the times at which a form was filled in.
+SUBMITTED = HeadingFamily(_any("submitted"))
 #: Heads a column that is about the table's rows, and holds no preferences.
-REMARK = HeadingFamily(
-    r"(.* )?(note|comment|remark|description|detail)s?|timestamp|submitted|phone|status|source|location"
-    r"|(kommentar|bemerkung|notiz)(e|en)?|commentaires?|remarques?|notas?|comentarios?"
-)
-INDEX = HeadingFamily(r"|#|id|no|nr|n°|index|row|unnamed: 0")
+REMARK = HeadingFamily(_any("remark", "submitted"))
+INDEX = HeadingFamily(_any("index"))
 #: Heads numbers that are seldom an agent's values.
-MEASURE = HeadingFamily(r"id|duration|length|width|weight|capacity|minutes|hours|price|cost")
+MEASURE = HeadingFamily(_any("measure"))
 #: Heads numbers that describe the agents, such as their ages, and so are not values for a slot.
-AGENT_DETAIL = HeadingFamily(r"(.* )?(id|number)|age|(tele)?phone|tel|mobile|size|weight|priority|budget")
-START = HeadingFamily(r"(start|from|begin|von|beginn|début|desde)s?( .*)?")
-END = HeadingFamily(r"(end|to|until|finish|stop|bis|ende|fin|hasta)s?( .*)?")
-TOTAL = HeadingFamily(
-    r"(grand |sub-? ?|row |column |yes )?(totals?|sum|count)"
-    r"( (of |for |per )?(all|votes|yes|\w+day|hours|slot))?"
-    r"|\w+day total|average|mean|(zwischen|gesamt)?summe|gesamt|insgesamt|anzahl|somme|totale|totaal|suma"
-    r"|итого|всего|合计|合計|总计|합계|σ"
-)
+AGENT_DETAIL = HeadingFamily(_any("agent_detail"))
+TOTAL = HeadingFamily(_any("total"))
 #: A total of some of the lines, if its figures bear that out.
-SUBTOTAL = HeadingFamily(r"((sub-? ?)?total|summe) .*|.* ((sub-? ?)?total|summe|ergebnis)")
+SUBTOTAL = HeadingFamily(_any("subtotal"))
+#: A total, if it stands beside votes or is the sum of the others.
+TALLY = HeadingFamily(_any("tally"))
 #: Sums up slots, but may well name an agent.
-STATISTIC = HeadingFamily(r"(min|max)(imum)?|median")
+STATISTIC = HeadingFamily(_any("statistic"))
 #: A label that can only be a slot's, one that is likely to be, and one that is likely to be an agent's.
-NUMBERED_SLOT = HeadingFamily(
-    r"(slot|period|week|day|hour|shift|session|strip|plot|item|segment) ?-?\d+( \w+)?"
-)
-LIKELY_SLOT = HeadingFamily(
-    r"[st] ?\d+|(early |late )?(morning|noon|midday|afternoon|evening|night)"
-    r"|(mon|tue|wed|thu|fri|sat|sun)\w* (am|pm|morning|afternoon|evening|night)"
-)
-GIVEN_NAME = HeadingFamily(r"jan|mar|april|avril|abril|ma[iy]|jun[ei]?|juli|julio|august")
-LIKELY_AGENT = HeadingFamily(r"(agent|player|person|user|team|group|a) ?-?\d+")
+NUMBERED_SLOT = HeadingFamily(rf"{_any('numbered_slot')} ?-?\d+( \w+)?")
+LIKELY_SLOT = HeadingFamily(_any("likely_slot"))
+LIKELY_AGENT = HeadingFamily(_any("likely_agent"))
+#: A month that may be a person.
+GIVEN_NAME = HeadingFamily(_any("given_name"))
 
 _RULE = re.compile(
     r"(?:(?P<min_length>min(?:imum|\.)? ?(?:length|duration))"
     r"|(?P<max_length>max(?:imum|\.)? ?(?:length|duration))"
-    r"|(?P<min_share>min(?:imum|\.)? ?share)|duration|dauer|durée|duración)"
+    rf"|(?P<min_share>min(?:imum|\.)? ?share)|{_any('duration')})"
     r"(?: ?[(\[](?:in )?(?P<remark>.*)[)\]]"
     r"|(?: in |,? |/)(?P<unit>%|[shd]|(?:sec|second|min|minute|hr|hour|day|slot)s?))?"
 )

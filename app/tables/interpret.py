@@ -1,10 +1,10 @@
 """From a grid of cells to a table."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from itertools import compress
 
 import numpy as np
+from attrs import evolve
 from numpy.typing import NDArray
 
 from cakecut.formatting.numbers import counted
@@ -12,13 +12,16 @@ from cakecut.formatting.text import quoted
 from cakecut.tables import headings
 from cakecut.tables.choosing_axis import axis_from
 from cakecut.tables.grid import Grid, Indices
+from cakecut.tables.layout.accounting import account_for_the_rest
 from cakecut.tables.layout.closed import empty_closed_slots
 from cakecut.tables.layout.header import find_frame
 from cakecut.tables.layout.non_slots import non_slot_lines
 from cakecut.tables.layout.roles import Layout, find_layout, find_room_row
 from cakecut.tables.layout.rooms import require_rooms
+from cakecut.tables.layout.titles import require_names
 from cakecut.tables.layout.totals import lines_to_keep
-from cakecut.tables.layout.values import are_votes, read_block, require_values
+from cakecut.tables.layout.values import Lines, are_votes, read_block, require_values, rows_and_columns
+from cakecut.tables.lists.read import read_list
 from cakecut.tables.options import Reading
 from cakecut.tables.own_rules import RuleLine, read_own_rules
 from cakecut.tables.remarks import Remarks
@@ -32,23 +35,27 @@ def interpret(
     grid: Grid, reading: Reading, remarks: Remarks, booleans: NDArray[np.bool_] | None = None
 ) -> Table:
     """The grid's table. `booleans` marks the cells whose numbers were True or False."""
+    grid = grid.with_votes(dict(reading.vote)) if reading.vote else grid
     frame = find_frame(grid, reading, remarks, find_room_row(grid, reading))
+    width = min(grid.codes.shape[1], 10)
+    titles = tuple(" ".join(filter(None, grid.row(row, range(width)))) for row in frame.titles)
+    if listing := read_list(grid, frame, reading, remarks):
+        names, values, labels, has_votes, closed = listing
+        labels = evolve(labels, titles=titles, are_unordered=True)
+        return assemble(names, values, labels, reading, remarks, has_votes=has_votes, closed=closed, rules=())
+
     layout = find_layout(grid, frame, reading, remarks)
-    block = read_block(grid, layout, reading, remarks)
-    in_rows = layout.agents_in_rows
-    keep = partial(lines_to_keep, reading=reading, remarks=remarks)
-    rows = keep(layout.row_titles, block.values, block.kinds, are_agents=in_rows, place=layout.row_place)
-    columns = keep(
-        layout.column_titles, block.values.T, block.kinds.T, are_agents=not in_rows, place=layout.column_place
-    )
-    if reading.labels is None and in_rows:
-        others = non_slot_lines(layout.column_titles, block.kinds.T, columns, layout.column_place, remarks)
-        columns[others] = False
-    elif reading.labels is None:
-        rows[non_slot_lines(layout.row_titles, block.kinds, rows, layout.row_place, remarks)] = False
+    account_for_the_rest(grid, frame, layout, reading, remarks)
+    block, in_rows = read_block(grid, layout, reading, remarks), layout.agents_in_rows
+    down, across = rows_and_columns(grid, layout, block)
+    rows = lines_to_keep(down, are_agents=in_rows, reading=reading, remarks=remarks)
+    columns = lines_to_keep(across, are_agents=not in_rows, reading=reading, remarks=remarks)
+    (agents, are_agents), (slots, are_slots) = ((down, rows), (across, columns))[:: 1 if in_rows else -1]
+    if reading.measures_labels:
+        are_slots[non_slot_lines(slots, are_slots, remarks)] = False
     is_whole = rows.all() and columns.all()
     kept = None if is_whole else np.outer(rows, columns)
-    closed = empty_closed_slots(grid, layout, block, kept, remarks)[columns if in_rows else rows]
+    closed = empty_closed_slots(grid, layout, block, kept, remarks)[are_slots]
     require_values(grid, layout, block, kept, remarks)
     values = block.values if is_whole else block.values[np.ix_(rows, columns)]
     has_votes = are_votes(
@@ -56,22 +63,17 @@ def interpret(
         None if booleans is None else booleans[np.ix_(layout.rows[rows], layout.columns[columns])],
     )
 
-    down = _kept(layout.row_titles, rows, layout.row_place)
-    across = _kept(layout.column_titles, columns, layout.column_place)
-    (names, name_place), (texts, label_place) = (down, across) if in_rows else (across, down)
+    (names, name_place), (texts, label_place) = _kept(agents, are_agents), _kept(slots, are_slots)
     require_names(names, name_place, remarks)
     for at, name in enumerate(names):
         if name in headings.MEASURE:
             remarks.warn(f"taken as an agent; if it is not one, give --ignore {quoted(name)}", name_place(at))
     remarks.note(f"{counted(len(names), 'agent')} in {'rows' if in_rows else 'columns'}")
-    titles = [
-        " ".join(filter(None, grid.row(row, range(min(grid.codes.shape[1], 10))))) for row in frame.titles
-    ]
     decimal = "point" if layout.typed_labels else block.decimal
-    rooms = list(compress(layout.rooms, columns if in_rows else rows))
-    labels = Labels(texts, label_place, layout.corner, tuple(titles), decimal, rooms)
-    agents = layout.rows[rows] if in_rows else layout.columns[columns]
-    rules = [_rule_line(grid, layout, line, agents, name_place, block.decimal) for line in layout.rules]
+    rooms = list(compress(layout.rooms, are_slots))
+    labels = Labels(texts, label_place, layout.headings, titles, decimal, rooms, day_first=block.day_first)
+    lines = layout.rows[rows] if in_rows else layout.columns[columns]
+    rules = [_rule_line(grid, layout, line, lines, name_place, block.decimal) for line in layout.rules]
     values = values if in_rows else values.T
     return assemble(names, values, labels, reading, remarks, has_votes=has_votes, closed=closed, rules=rules)
 
@@ -100,21 +102,9 @@ def _rule_line(
     return RuleLine(heading, cells, place, decimal)
 
 
-def _kept(
-    titles: Sequence[str], keep: NDArray[np.bool_], place: Callable[[int], str]
-) -> tuple[list[str], Callable[[int], str]]:
-    lines = np.flatnonzero(keep).tolist()
-    return [titles[line] for line in lines], lambda at: place(lines[at])
-
-
-def require_names(names: Sequence[str], place: Callable[[int], str], remarks: Remarks) -> None:
-    seen: dict[str, int] = {}
-    for at, name in enumerate(names):
-        if not name:
-            raise remarks.error("these values have no agent's name; give them one, or remove them", place(at))
-        if seen.setdefault(name, at) != at:
-            problem = f"duplicate name {quoted(name)}, also in {place(seen[name])}; give each agent its own"
-            raise remarks.error(problem, place(at))
+def _kept(lines: Lines, keep: NDArray[np.bool_]) -> tuple[list[str], Callable[[int], str]]:
+    kept = np.flatnonzero(keep).tolist()
+    return [lines.titles[line] for line in kept], lambda at: lines.place(kept[at])
 
 
 def assemble(
@@ -130,7 +120,8 @@ def assemble(
 ) -> Table:
     """The table of these checked values, agents by slots, with the slots in their axis's order."""
     require_rooms(labels, remarks)
-    axis, order = axis_from(labels, reading, remarks)
+    blank = frozenset(np.flatnonzero(~values.any(axis=0)).tolist())
+    axis, order = axis_from(evolve(labels, blank=blank), reading, remarks)
     if places := [labels.place(at) for at in np.flatnonzero(closed).tolist()[:_PLACES_SHOWN]]:
         count = int(closed.sum())
         remarks.note(
@@ -138,7 +129,7 @@ def assemble(
         )
     own_rules = read_own_rules(names, rules, axis, remarks)
     # Adding 0 copies, and turns -0.0 into 0.0.
-    ordered = np.add(values if order == sorted(order) else values[:, order], 0.0, order="C")
+    ordered = np.add(values if order == [*range(len(closed))] else values[:, order], 0.0, order="C")
     with np.errstate(over="ignore"):
         for agent in np.flatnonzero(np.isinf(ordered.sum(axis=1))).tolist():
             raise remarks.error(

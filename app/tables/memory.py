@@ -9,24 +9,23 @@ import numpy as np
 from attrs import evolve
 from numpy.typing import NDArray
 
-from cakecut.axes.geometry import DAY
 from cakecut.formatting.numbers import counted
 from cakecut.formatting.text import quoted
 from cakecut.tables import headings, limits
 from cakecut.tables.cells import Kind, folded, kind_of
 from cakecut.tables.formats.data_frame import laid_out
 from cakecut.tables.formats.objects import as_cell, as_numbers, as_text, count_booleans
-from cakecut.tables.interpret import assemble, interpret, require_names
+from cakecut.tables.interpret import assemble, interpret
 from cakecut.tables.layout.closed import closed_slots
 from cakecut.tables.layout.rooms import names_rooms, rooms_in
+from cakecut.tables.layout.titles import require_names
 from cakecut.tables.layout.values import complaint
-from cakecut.tables.number_axis import measures_in
 from cakecut.tables.options import AUTOMATIC, Reading
 from cakecut.tables.own_rules import RuleLine
 from cakecut.tables.remarks import Remarks
 from cakecut.tables.slot_labels import Labels
+from cakecut.tables.slot_order import by_meaning
 from cakecut.tables.table import Table
-from cakecut.tables.time.stamps import span_in
 
 #: The worth of a slot that an agent does not mention. It is told from a written 0 by its identity.
 _UNMENTIONED = np.float64(0)
@@ -151,29 +150,12 @@ def _in_order(lists: list[list[Any]], remarks: Remarks) -> list[Any]:
     keys = list(dict.fromkeys(key for labels in lists for key in labels))
     if len(fullest := max(lists, key=len)) == len(keys):
         return fullest
-    texts = [as_text(key) for key in keys]
-    measures = measures_in(texts, "point")
-    starts = [span[0] for span in map(span_in, texts) if span]
-    if measures is None and len(starts) < len(keys):
+    if (order := by_meaning([as_text(key) for key in keys], "point")) is None:
         remarks.warn(
             "no agent gives every slot, so slots are in order of first mention; "
             "to choose the order, give them all for one agent"
         )
-        return keys
-    if measures is None and starts[0].has_date:
-        # The axis sorts dates.
-        return keys
-    places = (
-        measures.starts
-        if measures
-        else [DAY * (start.weekday or 0) + (start.seconds or 0) for start in starts]
-    )
-    order = np.argsort(places, kind="stable")
-    if measures is None and starts[0].weekday is None:
-        # Times of day begin after their longest break, so that a night is not cut at midnight.
-        times = np.sort(places)
-        order = np.roll(order, -np.diff(times, prepend=times[-1] - DAY).argmax())
-    return [keys[at] for at in order]
+    return keys if order is None else [keys[at] for at in order]
 
 
 class _Matrix(NamedTuple):

@@ -16,6 +16,7 @@ from cakecut.tables.slot_labels import (
     Labels,
     closed_up,
     ends_from_starts,
+    mirrored,
     require_apart,
     warn_of_unlike_rooms,
 )
@@ -86,23 +87,34 @@ def _extents(
     labels: Labels, measures: Measures, lone_length: float, reading: Reading, remarks: Remarks
 ) -> tuple[list[float], list[float]]:
     """The starts and ends of one room's slots."""
-    starts = measures.starts
     if measures.ends is not None:
-        is_whole = all(number.is_integer() for number in (*starts, *measures.ends))
-        ends = closed_up(starts, measures.ends, 1) if is_whole else measures.ends
-    elif length := reading.length():
+        is_whole = all(number.is_integer() for number in (*measures.starts, *measures.ends))
+        starts, ends = (
+            measures.starts,
+            closed_up(measures.starts, measures.ends, 1) if is_whole else measures.ends,
+        )
+    elif labels.are_ends:
+        backwards = _from_starts(labels.backwards(), mirrored(measures.starts), lone_length, reading, remarks)
+        ends, starts = map(mirrored, backwards)
+    else:
+        starts, ends = _from_starts(labels, measures.starts, lone_length, reading, remarks)
+    require_apart(labels, starts, ends, remarks)
+    return starts, ends
+
+
+def _from_starts(
+    labels: Labels, starts: list[float], lone_length: float, reading: Reading, remarks: Remarks
+) -> tuple[list[float], list[float]]:
+    if length := reading.length():
         if length[1]:
             raise remarks.error(
                 f'--slot-length is "{reading.slot_length}", but the labels are plain numbers; drop its unit'
             )
-        ends = [float(spelled(start + length[0])) for start in starts]
-    elif len(starts) == 1:
-        ends = [starts[0] + lone_length]
-    else:
-        starts = _evened(starts)
-        ends = ends_from_starts(labels, starts, remarks)
-    require_apart(labels, starts, ends, remarks)
-    return starts, ends
+        return starts, [float(spelled(start + length[0])) for start in starts]
+    if len(starts) == 1:
+        return starts, [starts[0] + lone_length]
+    starts = _evened(starts)
+    return starts, ends_from_starts(labels, starts, remarks)
 
 
 def _evened(starts: list[float]) -> list[float]:

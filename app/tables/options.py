@@ -1,7 +1,7 @@
 """The choices that settle how a table is read."""
 
 import datetime
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from attrs import field, frozen
@@ -10,12 +10,13 @@ from cakecut.axes.zones import zone_named
 from cakecut.protocols.errors import InputError, unknown
 from cakecut.protocols.settings import is_count, is_number
 from cakecut.protocols.venue import amounts_in, seconds_in
+from cakecut.tables.cells import Kind, kind_of, number_in, tidied, vote_key
 
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
 _CHOICES = {
     "decimal": ("point", "comma"),
     "agents_in": ("columns", "rows"),
-    "labels": ("names", "none"),
+    "labels": ("names", "none", "starts", "ends"),
     "totals": ("skip", "keep"),
     "date_order": ("dmy", "mdy", "ymd"),
 }
@@ -41,6 +42,23 @@ def _names(value: str | Iterable[str] | None) -> tuple[str, ...]:
         if isinstance(value, Iterable) and not isinstance(value, str)
         else (str(value),)
     )
+
+
+def _votes(value: Mapping[str, float] | Iterable[Any] | str | None) -> tuple[tuple[str, float], ...]:
+    """From a mapping, from pairs, or from texts such as "Igen=1"."""
+    given: Any = [value] if isinstance(value, str) else value.items() if isinstance(value, Mapping) else value
+    votes = {}
+    for entry in given if isinstance(given, Iterable) else [given] * (given is not None):
+        word, worth = entry if isinstance(entry, list | tuple) and len(entry) == 2 else (None, None)
+        if isinstance(entry, str):
+            word, _, text = entry.rpartition("=")
+            worth = number_in(text.strip().replace(",", "."), "point")
+        if not (isinstance(word, str) and tidied(word) and kind_of(word) != Kind.NUMBER):
+            raise InputError(f'vote is {entry!r}; give a word and its worth, such as "Igen=1"')
+        if worth is None or not (is_number(worth) and worth >= 0):
+            raise InputError(f"vote is {entry!r}; its worth must be a number of 0 or more")
+        votes[vote_key(tidied(word))] = float(worth)
+    return tuple(votes.items())
 
 
 def _date(value: datetime.date | str | None) -> datetime.date | None:
@@ -73,14 +91,16 @@ class Reading:
     totals: str | None = None
     #: What a poll's "If need be" is worth, where Yes is 1.
     if_need_be: float | None = None
-    #: "names" takes the slots' labels as names; "none" says that there are no labels.
+    #: What other words are worth as votes: `{"Igen": 1, "Nem": 0}`. A known word may be given too.
+    vote: tuple[tuple[str, float], ...] = field(default=(), converter=_votes)
+    #: What the slots' labels are: "starts", "ends" or mere "names"; "none" says that there are none.
     labels: str | None = None
     #: "dmy", "mdy" or "ymd".
     date_order: str | None = None
     #: The day of the first slot, where labels lack the date or the year.
     date: datetime.date | None = field(default=None, converter=_date)
     timezone: str | None = None
-    #: The length of every slot, where labels give only starts: "30min", "2h", "7d", or a plain number.
+    #: The length of every slot, where labels are not ranges: "30min", "2h", "7d", or a plain number.
     slot_length: str | None = field(default=None, converter=_text)
 
     def __attrs_post_init__(self) -> None:
@@ -104,6 +124,11 @@ class Reading:
         if self.timezone is not None:
             zone_named(self.timezone)
         self.length()
+
+    @property
+    def measures_labels(self) -> bool:
+        """Whether labels that are times or numbers are read as such."""
+        return self.labels not in ("names", "none")
 
     def length(self) -> tuple[float, bool] | None:
         """`slot_length` as a number, and whether that is seconds rather than the labels' own unit."""

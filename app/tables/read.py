@@ -1,5 +1,7 @@
 """From a file to a table."""
 
+import re
+
 from cakecut.files import PathLike
 from cakecut.tables.formats.delimited import delimited_grid
 from cakecut.tables.formats.text import decode, read_bytes
@@ -10,20 +12,26 @@ from cakecut.tables.table import Table
 
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_MARKUP = re.compile(r"\s*<(!doctype|html|table|\?xml)[\s>]", re.IGNORECASE)
 
 
 def read_table(path: PathLike, reading: Reading = AUTOMATIC) -> Table:
-    """Read a CSV, TSV, xlsx or ods file. Its content says which it is, whatever its name."""
+    """Read a CSV, TSV, xlsx, xls or ods file. Its content says which it is, whatever its name."""
     remarks = Remarks(str(path))
     data = read_bytes(path)
     if data.startswith(_OLD_OFFICE):
-        raise remarks.error(
-            "this is an old .xls workbook, or one with a password; save it as xlsx, ods or CSV"
-        )
-    if data.startswith(_ZIP):
+        from cakecut.tables.formats.xls import xls_grid
+
+        grid = xls_grid(data, reading, remarks)
+    elif data.startswith(_ZIP):
         from cakecut.tables.formats.workbook import workbook_grid
 
         grid = workbook_grid(data, reading, remarks)
     else:
-        grid = delimited_grid(decode(data, reading.encoding, remarks), reading, remarks)
+        text = decode(data, reading.encoding, remarks)
+        if _MARKUP.match(text):
+            raise remarks.error(
+                "this is an HTML or XML page; open it in a spreadsheet program, and save it as xlsx"
+            )
+        grid = delimited_grid(text, reading, remarks)
     return interpret(grid, reading, remarks)

@@ -19,12 +19,25 @@ class Labels:
     texts: Sequence[str]
     #: Where a label stands: "row 14".
     place: Callable[[int], str]
-    heading: str = ""
+    #: What heads each of the rows or columns that they were joined from.
+    headings: Sequence[str] = ()
     #: The rows above the header.
     titles: tuple[str, ...] = ()
     decimal: str | None = None
     #: Each slot's room, if the table names any.
     rooms: Sequence[str] = ()
+    #: A label that is not a range says where its slot ends, and not where it starts.
+    are_ends: bool = False
+    #: The table gave them no order, so sorting them needs no warning.
+    are_unordered: bool = False
+    #: The table's votes are in a language that writes a date's day first.
+    day_first: bool = False
+    #: The slots that nobody values, by their places in the table.
+    blank: frozenset[int] = frozenset()
+
+    @property
+    def heading(self) -> str:
+        return next(iter(self.headings), "")
 
     def error(self, at: int, problem: str, remarks: Remarks) -> InputError:
         return remarks.error(f"{quoted(self.texts[at])} {problem}", self.place(at))
@@ -36,6 +49,9 @@ class Labels:
         """These of the labels, in this order."""
         texts, rooms = [self.texts[at] for at in order], [self.rooms[at] for at in order if self.rooms]
         return evolve(self, texts=texts, place=lambda at: self.place(order[at]), rooms=rooms)
+
+    def backwards(self) -> "Labels":
+        return self.reordered(range(len(self.texts))[::-1])
 
     def by_room(self) -> list[list[int]]:
         """The slots of each room, in order of first appearance. With no rooms, all are in one."""
@@ -51,6 +67,11 @@ class Labels:
         return [pair for slots in self.by_room() for pair in pairwise(slots)]
 
 
+def mirrored(points: Sequence[float]) -> list[float]:
+    """The axis run backwards, on which ends are starts. So one rule gives the lengths of slots by either."""
+    return [0 - point for point in reversed(points)]
+
+
 def ends_from_starts(
     labels: Labels, starts: Sequence[float], remarks: Remarks, *, breaks: frozenset[int] = frozenset()
 ) -> list[float]:
@@ -58,8 +79,9 @@ def ends_from_starts(
     steps = {at: after - before for at, (before, after) in enumerate(pairwise(starts)) if at not in breaks}
     length = next(iter(steps.values()))
     if uneven := [at for at, step in steps.items() if abs(step - length) > 1e-9 * length]:
+        each = "from the end of the one before" if labels.are_ends else "until the next starts"
         problem = (
-            "is unevenly spaced, so slots differ in length: each runs until the next starts; "
+            f"is unevenly spaced, so slots differ in length: each runs {each}; "
             "for equal slots with gaps, give --slot-length"
         )
         labels.warn(uneven[0] + 1, problem, remarks)

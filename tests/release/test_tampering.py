@@ -39,6 +39,7 @@ def leave_one_out(result):
     holders(result)[0].update(pieces=[], value=0.0)
     result["welfare"] = sum(share["value"] for share in result["agents"])
     result.pop("guarantee")
+    result.pop("idle", None)
 
 
 def halve_the_gap(result):

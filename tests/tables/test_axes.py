@@ -74,7 +74,7 @@ def test_labels_give_the_cake_its_units(sheets, labels, words):
         ("2026-10-05 23:00;2026-10-05 00:00", "23:00 to 01:00", "next morning"),
         ("2026-10-05;2026-10-12", "Mon 5 Oct 2026;Mon 12 Oct 2026", "--slot-length 7d"),
         ("10:00;09:00;11:00", "10:00 to 11:00", "names"),
-        ("09:00;1O:00;11:00", "09:00 to 11:00", '"1O:00" is not a time'),
+        ("09:00;Lunch;11:00", "09:00 to 11:00", '"Lunch" is not a time'),
         ("46300.375;46300.41667", "09:00 to 11:00", "2026-10-05 09:00"),
     ],
 )
@@ -89,6 +89,9 @@ def test_a_judgement_comes_with_a_warning(sheets, labels, words, warning):
     [
         ("05/10/2026;06/10/2026", {}, "could be 5 Oct or 10 May; give --date-order"),
         ("2026-02-28;2026-02-30", {}, 'row 3: "2026-02-30" is not a day'),
+        ("09:00;1O:00;11:00", {}, 'row 3: "1O:00" is not a time'),
+        ("01:00;02:00;02:00 bis;03:00", {}, 'row 4: "02:00 bis" is not a time'),
+        ("2026-10-05;2026-10-06;7 paź 2026", {}, "row 4: .* is not a time or a date"),
         ("Tue 5 Oct 2026 9:00", {}, "wrong weekday"),
         ("9:00-10:00;9:30-10:30", {}, 'row 3: "9:30-10:30" overlaps "9:00-10:00" in row 2'),
         ("9:00;10:00", {"slot_length": "2h"}, "overlaps"),

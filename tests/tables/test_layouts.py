@@ -164,7 +164,6 @@ def test_a_header_row_skips_all_above_it(sheets):
         ('slot,a | "s1,1 | "s2,2 | s3,3', "row 2: a quotation mark"),
         ("part,a,b | north,1,2 | time,foo,bar | east,1,1", '"foo" is not a number'),
         ("slot,a | s1,1 |  | slot,b | s1,5 | s2,5", 'row 4, column "a": "b" is not a number'),
-        ("slot,agent,value | 9:00,a,1 | 9:00,b,2", "pivot it"),
         ("slot,a | s1,25% | s2,75", "75 stands among percentages"),
     ],
 )

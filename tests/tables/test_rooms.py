@@ -172,7 +172,6 @@ def test_named_slots_may_run_across(sheets):
         ("slot,Room,a | 18:00,Hall,1 | 19:00,closed,", 'row 3: "19:00" has "closed" for its room'),
         ("slot,Room,a | 9:00-11:00,A,1 | 9:00-10:00,B,1 | 10:00-12:00,A,1", 'row 4: "10:00-12:00" overlaps'),
         ("slot,Room,a | 2026-10-05,A,1 | 2026-10-05,B,1 | 2026-10-05,A,1", "same time as row 2"),
-        ("slot,Room,Name,Value | 9:00,A,a,1 | 9:00,A,b,2 | 9:00,B,a,1", "pivot it"),
     ],
 )
 def test_faults_name_their_place(sheets, text, message):

@@ -60,7 +60,7 @@ def test_a_code_page_is_guessed_aloud_and_can_be_named(sheets, page, name):
         (b"slot,a\ns1,1", {"encoding": "klingon"}, "unknown encoding"),
         (b"slot,a\ns1,1", {"encoding": "hex"}, "unknown encoding"),
         (bytes(range(128)) * 9, {}, "not a text file"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", {}, "save it as xlsx"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", {}, "workbook is damaged"),
         (b"PK\x03\x04 and no more", {}, "damaged"),
     ],
 )

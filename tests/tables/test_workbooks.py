@@ -1,12 +1,16 @@
-"""xlsx and ods files, written by libraries other than the one that reads them."""
+"""xlsx, xls and ods files, written by libraries other than the one that reads them."""
 
 import csv
 import io
+import random
 import zipfile
 from datetime import date, datetime, time, timedelta
 
 import openpyxl
 import pytest
+import xlsxwriter
+import xlwt
+from exporters import as_xls
 from odf.opendocument import OpenDocumentSpreadsheet
 from odf.table import Table, TableCell, TableRow
 from odf.text import P
@@ -32,6 +36,11 @@ def xlsx(edit=None, **pages):
         edit(book.worksheets[0])
     book.save(saved := io.BytesIO())
     return saved.getvalue()
+
+
+def xls(**pages):
+    (rows,) = pages.values()
+    return as_xls(rows)
 
 
 def ods_cell(value):
@@ -73,7 +82,7 @@ def typed(text):
     return text or None
 
 
-@pytest.mark.parametrize("save", [xlsx, ods])
+@pytest.mark.parametrize("save", [xlsx, xls, ods])
 @pytest.mark.parametrize("name", ["telescope", "hall", "poll"])
 def test_a_sample_reads_the_same_from_a_workbook(sheets, save, name):
     path = SCENARIOS / f"{name}.csv"
@@ -91,7 +100,7 @@ def test_the_sheet_with_a_table_is_found_or_asked_for(sheets, save):
     assert 'did you mean "June"' in sheets.refusal(both, sheet="Jume")
 
 
-@pytest.mark.parametrize("save", [xlsx, ods])
+@pytest.mark.parametrize("save", [xlsx, xls, ods])
 def test_places_count_from_the_sheets_corner(sheets, save):
     rows = [[None], [None, "slot", "a"], [None, "s1", -3]]
     assert 'row 3, column "a": -3 is negative' in sheets.refusal(save(data=rows))
@@ -186,3 +195,94 @@ def test_typed_cells_give_votes_rooms_and_lengths(tmp_path):
     table = read_table(path)
     assert (table.has_votes, table.axis.rooms) == (True, ("101", "102"))
     assert [own["max_length"] for own in table.own_rules.values()] == ["90min", "1560min"]
+
+
+def with_formulas(rows, results=()):
+    """XlsxWriter stores 0 for a formula that is given no result."""
+    with xlsxwriter.Workbook(saved := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        for at, row in enumerate(rows):
+            sheet.write_row(at, 0, row)
+        for cell, result in results:
+            sheet.write_formula(cell, "=1+1", None, result)
+    return saved.getvalue()
+
+
+def repacked(data, edit):
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(saved := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            new.writestr(name, edit(old.read(name)))
+    return saved.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("rows", "place"),
+    [
+        ([*ROWS, ["s3", 1, "=5*2"]], 'row 4, column "b"'),
+        ([*ROWS, ['="s"&3', 1, 2]], "row 4"),
+        ([["slot", "a", '="b"'], *ROWS[1:]], "column"),
+    ],
+)
+def test_a_placeholder_is_never_read_as_0(sheets, rows, place):
+    refusal = sheets.refusal(with_formulas(rows))
+    assert place in refusal and "no saved result" in refusal
+
+
+def test_a_0_that_may_be_a_placeholder_is_pointed_out(sheets):
+    def without_the_sign(data):
+        return repacked(data, lambda part: part.replace(b'fullCalcOnLoad="1"', b""))
+
+    rows = [*ROWS, ["s3", 1, "=5*2"]]
+    some_results, no_results = with_formulas(rows, [("B4", 2)]), with_formulas(rows)
+    formula = as_xls([*ROWS, ["s3", 1, xlwt.Formula("5*2")]])
+    for data in (some_results, without_the_sign(no_results), formula):
+        assert "cell C4: this formula's result" in sheets.read(data).warnings[0]
+    assert not sheets.read(without_the_sign(some_results)).warnings
+
+
+def test_a_password_is_no_damage(sheets):
+    entry = b"<manifest:encryption-data/></manifest:manifest>"
+    manifest = repacked(ods(data=ROWS), lambda part: part.replace(b"</manifest:manifest>", entry))
+    plain = as_xls(ROWS)
+    # FILEPASS in place of the record that follows the workbook's first; and the stream of a locked xlsx.
+    filepass = plain.replace(b"\xe1\x00\x02\x00\xb0\x04", b"\x2f\x00\x02\x00\x00\x00", 1)
+    package = plain.replace(
+        "Workbook".encode("utf-16-le") + bytes(16), "EncryptedPackage".encode("utf-16-le")
+    )
+    for data in (manifest, filepass, package):
+        assert "has a password" in sheets.refusal(data)
+
+
+def test_an_xls_sheets_errors_and_hidden_rows(sheets):
+    failed = as_xls(ROWS, lambda sheet: sheet.row(2).set_cell_error(2, "#DIV/0!"))
+    assert 'row 3, column "b": "#DIV/0!" is not a number' in sheets.refusal(failed)
+    assert (
+        "hidden" in sheets.read(as_xls(ROWS, lambda sheet: setattr(sheet.row(1), "hidden", True))).warnings[0]
+    )
+    assert sheets.read(as_xls([["slot", "a"], ["s1", True], ["s2", False]])).has_votes
+
+
+def test_a_small_xls_file_cannot_ask_for_much_memory(sheets):
+    assert "over the limit" in sheets.refusal(as_xls(ROWS, lambda sheet: sheet.write(65535, 255, 1)))
+    assert contents(sheets.read(as_xls(ROWS, lambda sheet: sheet.write(65535, 255, None)))) == CLEAN
+
+
+def test_a_damaged_xls_file_gives_a_table_or_a_message(sheets):
+    whole, source, refusals = as_xls(ROWS), random.Random(0), 0
+    for _ in range(300):
+        data = bytearray(whole)
+        for _ in range(5):
+            data[
+                source.choice(
+                    [source.randrange(8, 80), source.randrange(512, 2200), -source.randrange(1, 1024)]
+                )
+            ] = source.randrange(256)
+        try:
+            sheets.read(bytes(data))
+        except InputError:
+            refusals += 1
+    assert refusals
+
+
+def test_a_page_that_is_called_xls_is_named_for_what_it_is(sheets):
+    assert "HTML" in sheets.refusal("<html><table><tr><td>slot</td></tr></table></html>")

@@ -1,1 +1,1 @@
-"""From a file's bytes to a grid of cells: text encodings, CSV and its like, xlsx and ods."""
+"""From a file's bytes to a grid of cells: text encodings, CSV and its like, and workbooks."""

@@ -22,6 +22,8 @@ BATCH = 2**16
 #: A decimal mark that cannot be a thousands separator.
 _SURELY_DECIMAL = re.compile(r"[.,](?:\d{0,2}(?!\d)|\d{4})|(?<!\d)0[.,]")
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
+#: A cell in quotes, which may be cut short. What it holds is no delimiter.
+_QUOTED = re.compile(r'(?<![^\t;|, ])"(?:[^"]|"")*"?')
 #: A Markdown fence, or the rule under a Markdown table's header.
 _DECORATION = re.compile(r"```\w*|\|?( ?:?-{3,}:? ?\|)+( ?:?-{3,}:? ?)?")
 
@@ -66,7 +68,8 @@ def _delimiter_of(lines: Sequence[str]) -> str:
         return values, max(Counter(map(len, rows)).values(), default=0)
 
     # The comma is last, and so loses a tie, since it also occurs within numbers and prose.
-    present = [char for char in "\t;|," if any(char in line for line in sample)]
+    unquoted = [_QUOTED.sub("", line) for line in sample]
+    present = [char for char in "\t;|," if any(char in line for line in unquoted)]
     if len(present) > 1:
         return max(present, key=score)
     return present[0] if present else " " if score(" ")[0] else ","

@@ -2,6 +2,9 @@
 
 Calamine lays a sheet out in full, so one far cell or one much-repeated cell in a tiny file could exhaust
 memory. It also gives error cells and formulas without a saved result as empty, which would count as 0.
+
+Some programs that write a formula store 0 in place of its result, and ask for the workbook to be calculated
+on opening. That 0 is no result. Where the signs of it are only partly there, it is doubtful.
 """
 
 import re
@@ -26,6 +29,8 @@ class SheetScan:
     faults: dict[tuple[int, int], str] = field(factory=dict)
     #: The first cell of each merged range.
     merged: list[tuple[int, int]] = field(factory=list)
+    #: The formulas whose result may be a placeholder.
+    doubtful: list[tuple[int, int]] = field(factory=list)
     hidden: bool = False
     row: int = -1
     column: int = -1
@@ -43,14 +48,15 @@ class SheetScan:
         limits.require_bytes(self.source, self.characters, "the text of its cells")
 
 
-def scan_xlsx(sheet: bytes, shared_strings: bytes, source: str) -> SheetScan:
-    scan = SheetScan(source)
+def scan_xlsx(sheet: bytes, shared_strings: bytes, source: str, *, is_stale: bool) -> SheetScan:
+    """`is_stale` says that the workbook asks to be calculated on opening."""
+    scan, has_results = SheetScan(source), False
     lengths = [len(entry) for entry in re.split(rb"<(?:\w+:)?si\b", shared_strings)[1:]]
     columns: dict[str, int] = {}
     kind, text, formula = "", "", False
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal kind, text, formula
+        nonlocal kind, text, formula, is_stale
         tag = tag if len(tag) == 1 else _local(tag)
         if tag == "c":
             kind, formula = attributes.get("t", ""), False
@@ -67,6 +73,8 @@ def scan_xlsx(sheet: bytes, shared_strings: bytes, source: str) -> SheetScan:
             scan.row, scan.column = int(attributes.get("r", scan.row + 2)) - 1, -1
         elif tag == "mergeCell" and (corner := _REFERENCE.match(attributes.get("ref", ""))):
             scan.merged.append((int(corner[2]) - 1, _column(corner[1])))
+        elif tag == "sheetCalcPr":
+            is_stale |= attributes.get("fullCalcOnLoad") in ("1", "true")
         if tag in ("row", "col") and attributes.get("hidden") in ("1", "true"):
             scan.hidden = True
         if tag in ("c", "v"):
@@ -77,7 +85,7 @@ def scan_xlsx(sheet: bytes, shared_strings: bytes, source: str) -> SheetScan:
         text = data.strip() or text
 
     def end(tag: str) -> None:
-        nonlocal text
+        nonlocal text, has_results
         if tag == "f" or tag.endswith(":f"):
             text = ""
         elif (tag == "c" or tag.endswith(":c")) and (text or formula or kind not in ("", "n")):
@@ -88,11 +96,19 @@ def scan_xlsx(sheet: bytes, shared_strings: bytes, source: str) -> SheetScan:
                 scan.faults[scan.row, scan.column] = text or "#N/A"
             elif formula and not text and kind != "str":
                 scan.faults[scan.row, scan.column] = UNSAVED
+            elif formula and text in ("0", "0.0") and kind in ("", "n"):
+                scan.doubtful.append((scan.row, scan.column))
+            elif formula:
+                has_results = True
 
     parser = _parser()
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler = characters
     parser.Parse(sheet, True)
+    if is_stale and not has_results:
+        scan.faults |= dict.fromkeys(scan.doubtful, UNSAVED)
+    if is_stale != has_results:
+        scan.doubtful.clear()
     return scan
 
 

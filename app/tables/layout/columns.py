@@ -42,6 +42,9 @@ class Columns:
     def heading(self, column: int) -> str:
         return next(filter(None, self.grid.column(column, self.header[::-1])), "")
 
+    def place(self, column: int) -> str:
+        return f"column {quoted(heading) if (heading := self.heading(column)) else letter(column)}"
+
     def layers(self, columns: list[int]) -> list[list[str]]:
         """Each row of the header, over these columns."""
         return [self.grid.row(row, columns) for row in self.header]
@@ -101,7 +104,9 @@ class Columns:
         return rooms.values()
 
 
-def without_ignored(table: Columns, unwanted: Collection[str], remarks: Remarks) -> Columns:
+def without_ignored(
+    table: Columns, unwanted: Collection[str], remarks: Remarks, *, strictly: bool = True
+) -> Columns:
     """The table less the rows and columns that --ignore names; a column may also be named by its letter."""
     ignored = {folded(heading): heading for heading in unwanted}
     across = {column: folded(table.heading(column)) for column in table.all}
@@ -110,10 +115,10 @@ def without_ignored(table: Columns, unwanted: Collection[str], remarks: Remarks)
     seen = {*across.values()}.union(*down)
     by_letter = {letter(column).lower(): column for column in table.all}
     for key, heading in ignored.items():
-        if key not in seen and key not in by_letter:
+        if strictly and key not in seen and key not in by_letter:
             raise remarks.error(f"--ignore: {unknown('heading', heading, sorted(filter(None, seen))[:200])}")
     rows = table.rows[[not (titles & ignored.keys()) for titles in down]]
-    lettered = {by_letter[key] for key in ignored.keys() - seen}
+    lettered = {by_letter[key] for key in (ignored.keys() - seen) & by_letter.keys()}
     kept = table.within(
         rows, [column for column in table.all if across[column] not in ignored and column not in lettered]
     )
@@ -145,15 +150,23 @@ def key_columns(table: Columns, reading: Reading, remarks: Remarks) -> list[int]
     if (
         is_numbers
         and keys == [first]
-        and reading.labels is None
+        and reading.measures_labels
         and reading.agents_in is None
         and table.header
     ):
         _require_labels(table, first, remarks)
-    # A start comes before its end and a day before its time, whichever way the columns run.
-    return sorted(
-        keys, key=lambda column: (table.heading(column) in headings.END, table.is_clock(column), column)
-    )
+    return in_label_order(table, keys)
+
+
+def in_label_order(table: Columns, keys: list[int]) -> list[int]:
+    """A start comes before its end and a day before its time, whichever way the columns run."""
+    has_start = any(table.heading(column) in headings.START for column in keys)
+    ends = {
+        column
+        for column in keys
+        if table.heading(column) in headings.END and (has_start or table.is_clock(column))
+    }
+    return sorted(keys, key=lambda column: (column in ends, table.is_clock(column), column))
 
 
 def _respondents(table: Columns) -> int | None:

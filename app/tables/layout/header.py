@@ -14,6 +14,7 @@ from cakecut.tables.grid import Grid, Indices
 from cakecut.tables.layout.orientation import are_stamps
 from cakecut.tables.options import Reading
 from cakecut.tables.remarks import Remarks
+from cakecut.tables.time.appearances import shows_a_date
 from cakecut.tables.time.stamps import is_stamp
 
 #: How far down a header is looked for.
@@ -33,6 +34,8 @@ class Frame:
     header: list[int]
     body: Indices
     columns: Indices
+    #: Comments within the body, and what follows it.
+    remarks: list[int]
     #: With agents in rows, the row that names each slot's room. It is in none of the above.
     room_row: int | None = None
 
@@ -71,8 +74,12 @@ def find_frame(grid: Grid, reading: Reading, remarks: Remarks, room_row: int | N
         raise remarks.error("there is nothing in it; a table needs a header, then a row for each slot")
     outline = _Outline(grid, room_row)
     rows = outline.rows
-    if reading.header_row is None:
-        top = _with_spanning_rows(outline, _top(outline))
+    header: list[int] = []
+    if reading.header_row is None and (voter := _first_voter(outline)) is not None:
+        top = voter
+        remarks.warn("there is no header above these votes, so the table is read with none", f"row {top + 1}")
+    elif reading.header_row is None:
+        top = _with_spanning_rows(outline, _stacked(outline, rows[rows >= _top(outline)]))
         header = _stacked(outline, rows[rows >= top])
     else:
         top = max(reading.header_row - 1, 0)
@@ -84,7 +91,7 @@ def find_frame(grid: Grid, reading: Reading, remarks: Remarks, room_row: int | N
     body = rows[rows > max(header, default=-1)]
     comments = [row for row in body[outline.filled[body] == 1] if outline.is_comment(row)]
     body = np.delete(body, body.searchsorted(comments))
-    footnotes = _footnotes(outline, body)
+    footnotes = _comments_section(outline, body) or _footnotes(outline, body)
     body = body[: len(body) - len(footnotes)]
     if not len(body):
         problem = "there is nothing below the header; add a row for each slot, with its label and values"
@@ -100,13 +107,43 @@ def find_frame(grid: Grid, reading: Reading, remarks: Remarks, room_row: int | N
         remarks.warn(problem, f"row {doubtful[0] + 1}")
     used = [*header, *body] if room_row is None else [*header, *body, room_row]
     columns = np.flatnonzero(grid.kinds[used].any(axis=0))
+    if not header and Kind.VOTE in grid.kinds[body]:
+        # With no headings to show it, a slot that nobody ticked is only a gap among the others.
+        columns = np.arange(columns[0], columns[-1] + 1)
     if reading.header_row is None and len(header) == 1:
         _require_headings(grid, header[0], body, columns, remarks)
-    return Frame(titles, header, body, columns, room_row)
+    return Frame(titles, header, body, columns, skipped, room_row)
 
 
 def _has_values(grid: Grid, row: int) -> bool:
     return bool((grid.kinds[row] >= Kind.NUMBER).any())
+
+
+def _first_voter(outline: _Outline) -> int | None:
+    """Where a poll begins that has lost its header: nothing above its first votes could head them."""
+    grid, rows = outline.grid, outline.rows[:_SEARCH].tolist()
+    voters = [row for row in rows if Kind.VOTE in grid.kinds[row, outline.left[row] + 1 :]]
+    if not voters or _is_corner(outline.first_text(first := voters[0])):
+        return None
+    margin, above = (
+        outline.left[[row for row in rows if row >= first]].min(),
+        [row for row in rows if row < first],
+    )
+    if outline.left[first] > margin or any(outline.right[row] > margin for row in above):
+        return None
+    for row in rows:
+        texts = grid.row(row, np.flatnonzero(grid.kinds[row] == Kind.TEXT))
+        # Each row has one name. A second text would be a heading, and a number a value under one.
+        if Kind.NUMBER in grid.kinds[row] or sum("@" not in text for text in texts) > 1:
+            return None
+    cells = grid.row(first, range(margin + 1, outline.right[rows].max() + 1))
+    if len({*cells}) == len(cells) and all(len(cell) == 1 and cell.isalpha() for cell in cells):
+        # Agents called x and y.
+        return None
+    # Those just above it who gave no votes are participants too.
+    while first - 1 in above:
+        first -= 1
+    return int(first)
 
 
 def _top(outline: _Outline) -> int:
@@ -138,17 +175,22 @@ def _top(outline: _Outline) -> int:
     return rows[0]
 
 
-def _with_spanning_rows(outline: _Outline, top: int) -> int:
+def _with_spanning_rows(outline: _Outline, header: list[int]) -> int:
     """The header's first row, once it takes in the days and months that are merged over its slots.
 
     A merged cell fills only its first column, so these rows are narrower than the table, as titles are.
     """
-    grid, margin = outline.grid, outline.left[outline.rows[outline.rows >= top]].min()
-    slots = [cell for cell in grid.row(top, range(margin + 1, outline.right[top] + 1)[:60]) if cell]
-    if not outline.is_wordy(top) or not (are_stamps(slots) or len(set(slots)) < len(slots)):
+    top = header[0]
+    margin = outline.left[outline.rows[outline.rows >= top]].min()
+
+    def holds_slots(row: int) -> bool:
+        cells = [*filter(None, outline.grid.row(row, range(margin + 1, outline.right[row] + 1)[:60]))]
+        return are_stamps(cells) or len({*cells}) < len(cells) or any(map(shows_a_date, cells[:1]))
+
+    if not outline.is_wordy(top) or not any(map(holds_slots, header)):
         return top
     rows_above = [row for row in range(top - 1, max(top - _TALLEST - 1, -1), -1) if row != outline.room_row]
-    for above in rows_above[: _TALLEST - 1]:
+    for above in rows_above[: _TALLEST - len(header)]:
         if not outline.is_wordy(above) or not (outline.left[above] > margin or _heads_slots(outline, above)):
             break
         top = above
@@ -176,7 +218,10 @@ def _is_title(outline: _Outline, row: int, below: int) -> bool:
     if is_comment and outline.is_wordy(below):
         return True
     if outline.filled[row] > 1:
-        return False
+        # As "Exported, 2026-01-01" is.
+        is_dated = outline.filled[row] == 2 and is_stamp(outline.grid.text(row, outline.right[row]))
+        is_detail = is_dated and outline.left[row] == 0 and not _is_corner(outline.first_text(row))
+        return bool(is_detail and outline.follows_blank(below) and outline.is_wordy(below))
     margin = outline.left[outline.filled > 1].min()
     if outline.left[row] <= margin:
         # A lone "Slot" directly above the values is not a title, but a header that lacks its agents.
@@ -207,6 +252,9 @@ def _stacked(outline: _Outline, rows: Indices) -> list[int]:
         has_email = any("@" in grid.words[code] for code in grid.codes[row, margin : margin + 4])
         is_full = 2 * np.count_nonzero(kinds) >= outline.filled[rows].max() and not has_email
         is_end = label in headings.END and grid.text(header[-1], margin) in headings.START
+        if not has_email and _has_times(outline, row) and _has_times(outline, header[-1]):
+            # Times under times are ends, whatever word heads them.
+            is_full = is_end = outline.filled[row] >= outline.filled[header[-1]] - 1
         is_heading = is_end or _is_corner(label) or (_has_digit(next_label) and not _has_digit(label))
         if label and not (is_full and (is_heading or (is_partial and above[0] == Kind.EMPTY))):
             break
@@ -216,6 +264,15 @@ def _stacked(outline: _Outline, rows: Indices) -> list[int]:
 
 def _has_times(outline: _Outline, row: int) -> bool:
     return are_stamps(outline.grid.row(row, range(outline.left[row] + 1, outline.right[row] + 1)[:60]))
+
+
+def _comments_section(outline: _Outline, body: Indices) -> list[int]:
+    """The rows from a heading such as Comments, where that stands alone after an empty row."""
+    for row in body[1:][outline.filled[body[1:]] == 1][-_SEARCH:]:
+        if outline.follows_blank(row) and outline.first_text(row) in headings.REMARK:
+            rest = body[body >= row]
+            return [] if Kind.NUMBER in outline.grid.kinds[rest] else rest.tolist()
+    return []
 
 
 def _footnotes(outline: _Outline, body: Indices) -> list[int]:
@@ -246,7 +303,10 @@ def _require_headings(grid: Grid, row: int, body: Indices, columns: Indices, rem
         return
     if _is_corner(corner) or corner in headings.INDEX:
         return
-    remedy = f"give --header-row {row + 1} if it is the header, or --header-row 0 if the table has none"
+    remedy = "give --header-row 0 if the table has none"
+    remedy += f", with --agents-in rows if {quoted(corner)} is an agent" * (not _has_digit(corner))
+    # A row that is no header would be lost as one, so that is offered only if it could be.
+    remedy += f", or --header-row {row + 1} if this is it" * (len({*cells}) == len(kinds))
     numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 20]
     if _has_digit(corner) or len(numbers) < len(cells) or numbers != sorted(set(numbers)):
         shown = quoted(", ".join([corner, *cells]))

@@ -9,7 +9,9 @@ from cakecut.tables import headings
 from cakecut.tables.cells import folded
 from cakecut.tables.number_axis import measures_in
 from cakecut.tables.remarks import Remarks
-from cakecut.tables.time.stamps import calendar_word, is_stamp
+from cakecut.tables.time.appearances import is_part_of_a_day, shows_a_clock
+from cakecut.tables.time.stamps import is_stamp
+from cakecut.tables.time.words import calendar_word
 
 _SAMPLE = 30
 
@@ -20,7 +22,7 @@ class _Slotlike(IntEnum):
     AGENTS = -1
     NAMES = 0
     LIKELY = 1
-    #: Slot 1, Week 2.
+    #: Slot 1, Week 2, or 5 Oct in the morning.
     NUMBERED = 2
     TIMES = 3
 
@@ -54,6 +56,10 @@ def agents_are_in_rows(
     return verdict
 
 
+def are_names(titles: Sequence[str]) -> bool:
+    return _slotlike(titles) <= _Slotlike.NAMES
+
+
 def _verdict(corner: str, top: _Slotlike, side: _Slotlike, is_poll: bool) -> bool | None:
     """Whether agents are in rows; None if both readings are plausible."""
     if corner in headings.SLOT and side >= _Slotlike.LIKELY:
@@ -79,7 +85,9 @@ def _slotlike(titles: Sequence[str]) -> _Slotlike:
     if are_stamps(sample):
         # April, May and June may be three months or three people.
         return _Slotlike.LIKELY if all(title in headings.GIVEN_NAME for title in sample) else _Slotlike.TIMES
-    if all(title in headings.NUMBERED_SLOT for title in sample):
+    if all(
+        title in headings.NUMBERED_SLOT or shows_a_clock(title) or is_part_of_a_day(title) for title in sample
+    ):
         return _Slotlike.NUMBERED
     if all(title in headings.LIKELY_AGENT for title in sample):
         return _Slotlike.AGENTS

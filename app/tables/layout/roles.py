@@ -10,6 +10,7 @@ from cakecut.protocols.errors import InputError
 from cakecut.tables import headings
 from cakecut.tables.cells import Kind, folded
 from cakecut.tables.grid import READY, Grid, Indices, letter
+from cakecut.tables.layout.asides import without_asides
 from cakecut.tables.layout.columns import (
     Columns,
     first_column_is_redundant,
@@ -19,15 +20,14 @@ from cakecut.tables.layout.columns import (
     without_ignored,
 )
 from cakecut.tables.layout.header import Frame, find_frame
-from cakecut.tables.layout.non_slots import days_above
-from cakecut.tables.layout.orientation import agents_are_in_rows, are_stamps
+from cakecut.tables.layout.labels import days_above, titles_across, titles_down
+from cakecut.tables.layout.orientation import agents_are_in_rows, are_names, are_stamps
 from cakecut.tables.layout.rooms import find_rooms, names_rooms
 from cakecut.tables.layout.rule_lines import find_rule_columns, find_rule_rows, shows_agents
-from cakecut.tables.layout.titles import joined, joined_labels, names_among
+from cakecut.tables.layout.titles import joined_labels
 from cakecut.tables.options import Reading
 from cakecut.tables.remarks import Remarks
 from cakecut.tables.time.stamps import is_stamp
-from cakecut.tables.time.typed_times import from_serial
 
 
 @frozen(eq=False)
@@ -39,8 +39,8 @@ class Layout:
     row_titles: list[str]
     column_titles: list[str]
     agents_in_rows: bool
-    #: What heads the labels.
-    corner: str
+    #: What heads each layer of the labels.
+    headings: list[str]
     #: Whether the labels were numbers before they were text, and so have a decimal point.
     typed_labels: bool
     #: Each slot's room, if the table names any.
@@ -83,7 +83,9 @@ def find_room_row(grid: Grid, reading: Reading) -> int | None:
         # Otherwise the row may itself be the header, and the supposed one only the first row of values.
         is_numbers = (grid.kinds[frame.header[-1], layout.columns] >= Kind.NUMBER).any()
         has_times = any(map(is_stamp, grid.row(layout.rows[0], layout.columns[:5])))
-        if not has_times and (not is_numbers or folded(layout.corner) in ("agent", "name", "slot")):
+        if not has_times and (
+            not is_numbers or folded(next(iter(layout.headings), "")) in ("agent", "name", "slot")
+        ):
             return row
     return None
 
@@ -99,12 +101,14 @@ def find_layout(grid: Grid, frame: Frame, reading: Reading, remarks: Remarks) ->
     table = _without_rows(whole, rule_rows)
     if rooms and rooms.column is not None:
         table = rooms.taken_from(table)
+    table = without_asides(table, remarks)
     keys, columns = _keys_and_values(table, reading, remarks)
-    corner = table.heading(keys[0]) if keys else ""
-    _refuse_long_format(table, remarks)
+    corners = [table.heading(key) for key in keys]
     in_rows = reading.agents_in == "rows"
     if reading.agents_in is None and keys and columns and frame.header and not table.rooms:
         in_rows = _are_agents_in_rows(table, keys[0], columns, rule_rows.values(), remarks)
+    elif reading.agents_in is None and keys and columns and not frame.header:
+        in_rows = _is_poll(table, columns) and are_names(table.sample(keys[0]))
     if not in_rows and frame.room_row is not None:
         rooms = None
     if in_rows:
@@ -127,7 +131,7 @@ def find_layout(grid: Grid, frame: Frame, reading: Reading, remarks: Remarks) ->
     _require_even_rows(checked, columns, keys, in_rows, remarks)
     label_codes = grid.codes[frame.header][:, columns] if in_rows else grid.codes[:, keys][table.rows]
     typed = grid.delimiter is None and bool((label_codes == READY).any())
-    row_titles, column_titles = _row_titles(table, keys, in_rows), _column_titles(table, columns, in_rows)
+    row_titles, column_titles = titles_down(table, keys, in_rows), titles_across(table, columns, in_rows)
     rows, slot_rooms = table.rows, list[str]()
     if rooms and in_rows:
         column_titles = rooms.completed(columns, column_titles)
@@ -142,7 +146,7 @@ def find_layout(grid: Grid, frame: Frame, reading: Reading, remarks: Remarks) ->
         lines, row_titles, slot_rooms = rooms.wanted(rows.tolist(), row_titles, reading, remarks)
         rows = np.array(lines)
     return Layout(
-        rows, np.array(columns), row_titles, column_titles, in_rows, corner, typed, slot_rooms, rules
+        rows, np.array(columns), row_titles, column_titles, in_rows, corners, typed, slot_rooms, rules
     )
 
 
@@ -171,16 +175,8 @@ def _keys_and_values(table: Columns, reading: Reading, remarks: Remarks) -> tupl
     return keys, sorted(column for column in table.all if column not in taken and not table.is_remark(column))
 
 
-def _refuse_long_format(table: Columns, remarks: Remarks) -> None:
-    """Refuse a list with a row for each pair of an agent and a slot."""
-    if len(table.all) != 3:
-        return
-    names = [column for column in table.all if table.is_text(column) and heads_names(table, column)]
-    slots = [column for column in table.all if table.heading(column) in headings.SLOT]
-    if names and slots and (table.repeats(names[0]) or table.repeats(slots[0])):
-        raise remarks.error(
-            "this lists one value a row; pivot it, so that each agent has a column and each slot a row"
-        )
+def _is_poll(table: Columns, columns: list[int]) -> bool:
+    return Kind.VOTE in table.grid.kinds[table.rows[:30]][:, columns]
 
 
 def _are_agents_in_rows(
@@ -193,7 +189,6 @@ def _are_agents_in_rows(
         # A form's export opens with the time of each response.
         worded = (column for column in table.all if table.is_text(column))
         key = next((column for column in worded if heads_names(table, column) or table.is_email(column)), key)
-    is_poll = Kind.VOTE in table.grid.kinds[table.rows[:30]][:, columns]
     rules = find_rule_columns(table, columns[:60])
     across = joined_labels(table.layers([column for column in columns[:60] if column not in rules]))
     if table.frame.room_row is not None and len(set(across)) < len(across):
@@ -203,15 +198,9 @@ def _are_agents_in_rows(
         return True
     if shows_agents(rule_rows) and not are_stamps(across):
         return False
-    return agents_are_in_rows(table.heading(key), across, table.sample(key), is_poll, remarks)
-
-
-def _column_titles(table: Columns, columns: list[int], in_rows: bool) -> list[str]:
-    if not table.header:
-        return [f"{'slot' if in_rows else 'agent'} {number}" for number in range(1, len(columns) + 1)]
-    if in_rows:
-        return joined_labels(table.layers(columns))
-    return names_among(table.layers(columns), table.grid.column(table.all[0], table.header))
+    return agents_are_in_rows(
+        table.heading(key), across, table.sample(key), _is_poll(table, columns), remarks
+    )
 
 
 def _name_columns(table: Columns, keys: list[int], columns: list[int]) -> tuple[list[int], list[int]]:
@@ -265,21 +254,3 @@ def _require_even_rows(
                 problem = f"it has only {grid.lengths[row]} of the table's {needed} cells"
                 each = "slot" if in_rows else "agent"
                 raise remarks.error(f"{problem}; give a value for each {each}", f"row {row + 1}")
-
-
-def _row_titles(table: Columns, keys: list[int], in_rows: bool) -> list[str]:
-    if not keys:
-        return [f"slot {number}" for number in range(1, len(table.rows) + 1)]
-    parts = [table.cells(column) for column in keys]
-    if in_rows:
-        return [" ".join(filter(None, cells)) for cells in zip(*parts, strict=True)]
-    for column, cells in zip(keys, parts, strict=True):
-        if len(keys) > 1 and table.is_serial(column):
-            cells[:] = [from_serial(int(cell))[:10] if cell.isdecimal() else cell for cell in cells]
-        elif column != keys[0] and table.heading(column) in headings.HOUR:
-            cells[:] = [f"{cell}:00" if cell.isdecimal() else cell for cell in cells]
-    ends = [at for at, column in enumerate(keys) if at and table.heading(column) in headings.END]
-    if not ends:
-        return joined(parts)
-    starts, finishes = joined(parts[: ends[0]]), joined(parts[ends[0] :])
-    return [f"{start} to {end}" if end else start for start, end in zip(starts, finishes, strict=True)]

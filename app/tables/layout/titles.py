@@ -1,10 +1,17 @@
-"""One title for each row or column, where it is spread over several cells."""
+"""One title for each row or column, where it is spread over several layers of cells."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
+from cakecut.formatting.text import quoted
 from cakecut.tables import headings
+from cakecut.tables.cells import NO_RESULT, UNSAVED
 from cakecut.tables.layout.orientation import are_stamps
-from cakecut.tables.time.stamps import is_stamp
+from cakecut.tables.remarks import Remarks
+from cakecut.tables.time.appearances import shows_a_date
+from cakecut.tables.time.stamps import is_stamp, span_in
+
+#: How many cells of a layer show what sort it is.
+_SAMPLE = 5
 
 
 def filled(cells: Sequence[str]) -> list[str]:
@@ -16,30 +23,80 @@ def filled(cells: Sequence[str]) -> list[str]:
 
 
 def joined(layers: Sequence[Sequence[str]]) -> list[str]:
-    """One title from several parts, broadest first. An empty part is taken from the title before."""
+    """One title from several parts, broadest first. An empty part above a full one is merged from before."""
     if len(layers) == 1:
         return list(layers[0])
-    parts = zip(*map(filled, layers[:-1]), layers[-1], strict=True)
-    own = zip(*layers, strict=True)
-    return [
-        " ".join(filter(None, inherited if cells[-1] and cells[0] not in headings.TOTAL else cells))
-        for inherited, cells in zip(parts, own, strict=True)
-    ]
+    titles = []
+    for own, merged in zip(zip(*layers, strict=True), zip(*map(filled, layers), strict=True), strict=True):
+        depth = next((at for at in range(len(own), 0, -1) if own[at - 1]), 0)
+        is_total = own[0] in headings.TOTAL or own[depth - 1] in headings.TOTAL
+        titles.append(" ".join(filter(None, own if is_total else merged[:depth])))
+    return titles
 
 
-def joined_labels(layers: list[list[str]]) -> list[str]:
-    """Slots' labels from a header of several rows, without the top rows if the rest alone are times."""
-    for top in range(len(layers)):
-        titles = joined(layers[top:])
-        # Mon, Tue, Mon, Tue still need the weeks above them.
-        if are_stamps(titles, fewest_words=2) and (
-            len(set(titles)) == len(titles) or any(map(is_stamp, titles))
-        ):
-            return titles
+def joined_ranges(layers: Sequence[Sequence[str]], corners: Sequence[str] = ()) -> list[str]:
+    """Labels from their layers. Later ones give ends if they are headed so, or give a day or time again."""
+    given = set[str]()
+    for at, layer in enumerate(layers):
+        parts = _parts_given(layer) if len(layers) > 1 else set()
+        if at and (parts & given or any(corner in headings.END for corner in corners[at : at + 1])):
+            pairs = zip(joined(layers[:at]), joined(layers[at:]), strict=True)
+            return [" to ".join(filter(None, pair)) for pair in pairs]
+        given |= parts
     return joined(layers) if layers else []
+
+
+def _parts_given(layer: Sequence[str]) -> set[str]:
+    starts = [span[0] for cell in [*filter(None, layer[:60])][:_SAMPLE] if (span := span_in(cell))]
+    days = {"day" for start in starts if start.day is not None or start.unordered}
+    return days | {"time" for start in starts if start.seconds is not None}
+
+
+def first_label_layer(layers: Sequence[Sequence[str]]) -> int:
+    """The rows of a header from this one on label its slots: a title or a group above times is no part."""
+    for top, layer in enumerate(layers[:-1] if len(layers) > 1 else ()):
+        if _are_labels(joined_ranges([each[:60] for each in layers[top:]])):
+            return top
+        if _tells_days(layer) and not any("day" in _parts_given(lower) for lower in layers[top + 1 :]):
+            return 0
+    return len(layers) - 1 if len(layers) > 1 and _are_labels(layers[-1]) else 0
+
+
+def joined_labels(layers: Sequence[Sequence[str]]) -> list[str]:
+    """Slots' labels from a header of several rows."""
+    return joined_ranges(layers[first_label_layer(layers) :])
+
+
+def _are_labels(titles: Sequence[str]) -> bool:
+    # Mon, Tue, Mon, Tue still need the weeks above them.
+    return are_stamps(titles, fewest_words=2) and (
+        len(set(titles)) == len(titles) or any(map(is_stamp, titles))
+    )
+
+
+def _tells_days(layer: Sequence[str]) -> bool:
+    """Whether the layer seems to tell days apart, if perhaps in a language that is not known."""
+    cells = {*filter(None, layer[:60])}
+    return len(cells) > 1 and all(
+        shows_a_date(cell) or (any(map(str.isdigit, cell)) and cell not in headings.NUMBERED_SLOT)
+        for cell in cells
+        if cell not in headings.TOTAL
+    )
 
 
 def names_among(layers: list[list[str]], corners: list[str]) -> list[str]:
     """Agents' names from a header that may also have a row of groups or of units."""
     complete = [at for at, layer in enumerate(layers) if all(layer) and len(set(layer)) == len(layer)]
     return layers[min(complete, key=lambda at: not corners[at])] if complete else joined(layers)
+
+
+def require_names(names: Sequence[str], place: Callable[[int], str], remarks: Remarks) -> None:
+    seen: dict[str, int] = {}
+    for at, name in enumerate(names):
+        if UNSAVED in name:
+            raise remarks.error(NO_RESULT, place(at))
+        if not name:
+            raise remarks.error("these values have no agent's name; give them one, or remove them", place(at))
+        if seen.setdefault(name, at) != at:
+            problem = f"duplicate name {quoted(name)}, also in {place(seen[name])}; give each agent its own"
+            raise remarks.error(problem, place(at))

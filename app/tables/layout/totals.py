@@ -1,41 +1,31 @@
 """Rows and columns that sum up the others, and so are neither slots nor agents."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cakecut.formatting.text import listed, quoted
 from cakecut.tables import headings
-from cakecut.tables.cells import Kind, vote_in
+from cakecut.tables.cells import Kind
+from cakecut.tables.layout.tallies import SKIP_OR_KEEP, find_tallies
+from cakecut.tables.layout.values import Lines
 from cakecut.tables.options import Reading
 from cakecut.tables.remarks import Remarks
 
 
-def lines_to_keep(
-    titles: Sequence[str],
-    values: NDArray[np.float64],
-    kinds: NDArray[np.uint8],
-    *,
-    are_agents: bool,
-    place: Callable[[int], str],
-    reading: Reading,
-    remarks: Remarks,
-) -> NDArray[np.bool_]:
-    """Which rows of `values`, one for each title, are not totals."""
+def lines_to_keep(lines: Lines, *, are_agents: bool, reading: Reading, remarks: Remarks) -> NDArray[np.bool_]:
+    """Which of the lines are not totals."""
+    titles, values, kinds, place = lines.titles, lines.values, lines.kinds, lines.place
     headed = np.array([title in headings.TOTAL for title in titles])
     if headed.any() and not are_agents:
         headed |= [title in headings.STATISTIC for title in titles]
-    if are_agents and Kind.VOTE in kinds:
-        # A poll may count its answers in a line for each: Yes, No, If need be.
-        headed |= [bool(vote_in(title)) and len(title) > 1 for title in titles] & (kinds == Kind.NUMBER).any(
-            axis=1
-        )
     if reading.totals == "keep" or headed.all():
         return np.ones(len(titles), dtype=bool)
     subtotals = _subtotals(titles, values, headed, are_agents)
-    headed |= subtotals
-    keep = ~headed
+    keep: NDArray[np.bool_] = ~(headed | subtotals)
+    if are_agents:
+        keep[find_tallies(lines, keep, reading, remarks)] = False
     others, is_poll = (values[keep], Kind.VOTE in kinds[keep]) if headed.any() else (values, False)
     for line in map(int, np.flatnonzero(headed & ~subtotals)):
         is_tally = is_poll and Kind.VOTE not in kinds[line]
@@ -43,25 +33,28 @@ def lines_to_keep(
             continue
         doubt = f"{quoted(titles[line])} is not the sum of the others"
         if are_agents:
-            remedy = "give --totals skip to leave it out, or --totals keep if it is an agent"
-            raise remarks.error(f"{doubt}; {remedy}", place(line))
+            raise remarks.error(f"{doubt}; {SKIP_OR_KEEP}", place(line))
         remarks.warn(f"{doubt}, but is left out as a total; give --totals keep if it is a slot", place(line))
-    last = len(titles) - 1
-    if keep.all() and last >= 2 and values[last].any() and _sums_up(values[last], values[:last]):
-        numbered = [any(map(str.isdigit, title)) for title in titles]
-        if not titles[last] or (
-            not are_agents and all(numbered[:last]) and not numbered[last] and values.shape[1] > 1
-        ):
-            keep[last] = False
-            remarks.warn(
-                "left out, as it is the sum of the others; give --totals keep to keep it", place(last)
-            )
-        elif not numbered[last] and values.shape[1] > 2 and np.count_nonzero(values[:last].any(axis=1)) > 1:
-            remedy = f"if it is a total, give --ignore {quoted(titles[last])}"
-            remarks.warn(f"this is the sum of the others; {remedy}", place(last))
-    if headed.any():
-        remarks.note(f"totals left out ({listed([place(int(line)) for line in np.flatnonzero(headed)])})")
+    if not keep.all():
+        remarks.note(f"totals left out ({listed([place(int(line)) for line in np.flatnonzero(~keep)])})")
+    elif not are_agents:
+        keep[-1] = not _ends_in_a_total(lines, remarks)
     return keep
+
+
+def _ends_in_a_total(slots: Lines, remarks: Remarks) -> bool:
+    """Whether the last slot is the sum of the others, under a title that is unlike theirs."""
+    (*titles, title), values, place = slots.titles, slots.values, slots.place(len(slots.titles) - 1)
+    if len(titles) < 2 or any(map(str.isdigit, title)) or not values[-1].any():
+        return False
+    if not _sums_up(values[-1], values[:-1]):
+        return False
+    if not title or (values.shape[1] > 1 and all(any(map(str.isdigit, other)) for other in titles)):
+        remarks.warn("left out, as it is the sum of the others; give --totals keep to keep it", place)
+        return True
+    if values.shape[1] > 2 and np.count_nonzero(values[:-1].any(axis=1)) > 1:
+        remarks.warn(f"this is the sum of the others; if it is a total, give --ignore {quoted(title)}", place)
+    return False
 
 
 def _subtotals(

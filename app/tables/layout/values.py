@@ -1,15 +1,17 @@
 """From a block of cells to numbers."""
 
 import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
 from cakecut.formatting.numbers import counted
-from cakecut.formatting.text import quoted
+from cakecut.formatting.text import listed, quoted
+from cakecut.tables import vocabulary
 from cakecut.tables.cells import (
-    CROSS,
+    NO_RESULT,
     UNSAVED,
     Kind,
     either_decimal,
@@ -17,6 +19,7 @@ from cakecut.tables.cells import (
     kind_of,
     number_in,
     vote_in,
+    vote_key,
 )
 from cakecut.tables.grid import READY, Grid
 from cakecut.tables.layout.roles import Layout
@@ -24,6 +27,16 @@ from cakecut.tables.options import Reading
 from cakecut.tables.remarks import Remarks
 
 DEFAULT_IF_NEED_BE = 0.5
+#: Votes in the languages that write a date's day first.
+_DAY_FIRST = {
+    word
+    for language in vocabulary.LANGUAGES.values()
+    if language.get("day_first")
+    for words in language["votes"].values()
+    for word in words
+}
+#: Texts among the values that are more or longer than this are not votes.
+_MOST_VOTE_WORDS, _LONGEST_VOTE = 12, 50
 
 
 @frozen(eq=False)
@@ -37,6 +50,32 @@ class Block:
     percents: NDArray[np.bool_] | None
     #: The decimal mark, if anything showed it.
     decimal: str | None
+    #: Its votes are in a language that writes a date's day first.
+    day_first: bool
+
+
+@frozen(eq=False)
+class Lines:
+    """A block by its rows or by its columns. The arrays have a row for each line."""
+
+    titles: Sequence[str]
+    values: NDArray[np.float64]
+    kinds: NDArray[np.uint8]
+    place: Callable[[int], str]
+    cells: Callable[[int], list[str]]
+
+
+def rows_and_columns(grid: Grid, layout: Layout, block: Block) -> tuple[Lines, Lines]:
+    def row(at: int) -> list[str]:
+        return grid.row(layout.rows[at], layout.columns)
+
+    def column(at: int) -> list[str]:
+        return grid.column(layout.columns[at], layout.rows)
+
+    return (
+        Lines(layout.row_titles, block.values, block.kinds, layout.row_place, row),
+        Lines(layout.column_titles, block.values.T, block.kinds.T, layout.column_place, column),
+    )
 
 
 def read_block(grid: Grid, layout: Layout, reading: Reading, remarks: Remarks) -> Block:
@@ -88,12 +127,13 @@ def read_block(grid: Grid, layout: Layout, reading: Reading, remarks: Remarks) -
     for code, word in words.items():
         number = numbers[code]
         if number is None:
-            number = 0 if kind_of(word) in (Kind.EMPTY, Kind.CLOSED) else votes.get(code, math.nan)
+            number = votes.get(code, 0 if kind_of(word) in (Kind.EMPTY, Kind.CLOSED) else math.nan)
         meanings[code] = number
     values = grid.numbers[area].copy()
     values[worded] = meanings[cell_codes]
     percents = [code for code, word in words.items() if numbers[code] is not None and "%" in folded(word)]
-    return Block(values, grid.kinds[area], np.isin(codes, percents) if percents else None, decimal)
+    day_first = any(vote_key(words[code]) in _DAY_FIRST for code in votes)
+    return Block(values, grid.kinds[area], np.isin(codes, percents) if percents else None, decimal, day_first)
 
 
 def _area(layout: Layout) -> tuple[slice, slice] | tuple[NDArray[np.intp], ...]:
@@ -105,15 +145,25 @@ def _area(layout: Layout) -> tuple[slice, slice] | tuple[NDArray[np.intp], ...]:
 
 
 def _votes(words: dict[int, str], reading: Reading, remarks: Remarks) -> dict[int, float]:
-    votes = {code: vote for code, word in words.items() if (vote := vote_in(word))}
+    stated = dict(reading.vote)
+    given = {
+        code: stated[key] for code, word in words.items() if stated and (key := vote_key(word)) in stated
+    }
+    votes = {code: vote for code, word in words.items() if code not in given and (vote := vote_in(word))}
     cast = set(votes.values())
-    maybe = DEFAULT_IF_NEED_BE if reading.if_need_be is None else reading.if_need_be
-    worth = {"yes": 1.0, "no": 0.0, "maybe": maybe, CROSS: float("yes" not in cast)}
-    if cast - {CROSS}:
-        remarks.note("Yes is 1, " + (f"If need be is {maybe:g}, " if "maybe" in cast else "") + "No is 0")
-    if CROSS in cast:
-        remarks.warn(f'"x" is read as {"Yes" if worth[CROSS] else "No"}; write Yes or No if that is wrong')
-    return {code: worth[vote] for code, vote in votes.items()}
+    # Where a yes may be graded, the best is worth twice a plain one.
+    yes = 0.5 if "best" in cast else 1.0
+    maybe = yes * (DEFAULT_IF_NEED_BE if reading.if_need_be is None else reading.if_need_be)
+    worth = {"best": 1.0, "yes": yes, "maybe": maybe, "no": 0.0, "cross": yes * ("yes" not in cast)}
+    shown = {vote: quoted(words[code]) for code, vote in votes.items() if vote == "best"}
+    shown |= {"yes": "Yes"} | {"maybe": "If need be"} if "maybe" in cast else {"yes": "Yes"}
+    if cast - {"cross"}:
+        remarks.note(", ".join(f"{word} is {worth[vote]:g}" for vote, word in (shown | {"no": "No"}).items()))
+    if given:
+        remarks.note(listed([f"{quoted(words[code])} is {number:g}" for code, number in given.items()]))
+    if "cross" in cast:
+        remarks.warn(f'"x" is read as {"Yes" if worth["cross"] else "No"}; write Yes or No if that is wrong')
+    return given | {code: worth[vote] for code, vote in votes.items()}
 
 
 def are_votes(kinds: NDArray[np.uint8], booleans: NDArray[np.bool_] | None) -> bool:
@@ -137,13 +187,15 @@ def require_values(
             problem = (
                 f"{quoted(text)} is not a number with a decimal {block.decimal}; mend it, or change --decimal"
             )
-        for line, title in (
-            (block.kinds[:, column], layout.column_titles[column]),
-            (block.kinds[row], layout.row_titles[row]),
+        for line, title, others in (
+            (block.kinds[:, column], layout.column_titles[column], np.delete(block.kinds, column, axis=1)),
+            (block.kinds[row], layout.row_titles[row], np.delete(block.kinds, row, axis=0)),
         ):
-            if title and not (line >= Kind.NUMBER).any():
+            if title and not (line >= Kind.NUMBER).any() and (others >= Kind.NUMBER).any():
                 problem += f", or leave it out with --ignore {quoted(title)}"
                 break
+        if block.kinds[row, column] == Kind.TEXT:
+            problem += _vote_advice(grid, grid.codes[_area(layout)][bad & (block.kinds == Kind.TEXT)])
         if grid.row(layout.rows[row], layout.columns) == layout.column_titles:
             problem = "this row repeats the header; remove it, or give each table a file or sheet of its own"
         raise remarks.error(problem, f"{layout.row_place(int(row))}, {layout.column_place(int(column))}")
@@ -164,12 +216,19 @@ def require_values(
         remarks.note(f"{counted(empty, 'empty cell')} taken as 0")
 
 
+def _vote_advice(grid: Grid, codes: NDArray[np.int32]) -> str:
+    """On the cells that hold words which are not known."""
+    words = [grid.words[code] for code in np.unique(codes)[: _MOST_VOTE_WORDS + 1]]
+    if len(words) > _MOST_VOTE_WORDS or any(word[0].isdigit() or len(word) > _LONGEST_VOTE for word in words):
+        return ""
+    unknown = listed([*map(quoted, words)], most=_MOST_VOTE_WORDS)
+    return f". Unknown as votes: {unknown}; give each its worth, as in --vote {quoted(words[0] + '=1')}"
+
+
 def complaint(text: str, value: float) -> str:
     """What is wrong with a value, and how to mend it."""
     if text == UNSAVED:
-        return (
-            "this formula has no saved result; open the workbook in a spreadsheet program and save it again"
-        )
+        return NO_RESULT
     if math.isinf(value) or folded(text).lstrip("+-") in ("inf", "infinity", "∞"):
         return f"{text} is infinite; values must be finite"
     if value < 0:

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta, tzinfo
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from cakecut.axes.geometry import EPOCH
-from cakecut.axes.zones import find_zone, fixed_zone, proper_name, zone_named
+from cakecut.axes.zones import PAIRS, find_zone, fixed_zone, proper_name, zone_named
 from cakecut.formatting.text import quoted
 from cakecut.tables.options import Reading
 from cakecut.tables.remarks import Remarks
@@ -54,6 +54,11 @@ class Clock:
         named = [moment for moment in (first, second) if str(moment.tzname()).lower() == stamp.zone]
         return sorted({seconds - _east(moment) for moment in named or (first, second)})
 
+    def closings(self, day: date, stamp: Stamp) -> list[int]:
+        """When a slot with this end can close. One that ends as the clocks change may give either reading."""
+        just_before = self.instants(day, evolve(stamp, seconds=(stamp.seconds or 0) - 1))
+        return sorted({*self.instants(day, stamp), *(instant + 1 for instant in just_before)})
+
     def before_change(self, day: date, stamp: Stamp) -> int:
         """The instant by a clock that has not yet been put forward or back."""
         wall, seconds = _wall(day, stamp)
@@ -87,6 +92,8 @@ def clock_for(labels: Labels, spans: Sequence[Span], reading: Reading, remarks: 
         name and proper_name(name)
         for name in (next(iter(named), None) or _stated_zone(labels), reading.timezone)
     )
+    if not (stated or chosen):
+        stated = _marked_zone(spans)
     clock = Clock(chosen or stated, is_dated=True, written_in=stated)
     if stated and chosen and stated != chosen:
         remarks.warn(f"the table's times are in {stated}, and are shown in {chosen}")
@@ -96,7 +103,7 @@ def clock_for(labels: Labels, spans: Sequence[Span], reading: Reading, remarks: 
             raise labels.error(
                 bare[0], "has no offset from UTC, though other labels have; give --timezone", remarks
             )
-        if bare and (hint := next(filter(_HINT.search, (labels.heading, *labels.titles)), None)):
+        if bare and (hint := next(filter(_HINT.search, (*labels.headings, *labels.titles)), None)):
             remarks.warn(f"{quoted(hint)} names no known zone, so times are kept as written; give --timezone")
         elif bare and spans[0][0].zone:
             labels.warn(
@@ -105,10 +112,17 @@ def clock_for(labels: Labels, spans: Sequence[Span], reading: Reading, remarks: 
     return clock
 
 
+def _marked_zone(spans: Sequence[Span]) -> str | None:
+    """The zone of labels that name its winter and summer times only where the clocks change."""
+    marks = {stamp.zone for span in spans for stamp in span if stamp}
+    pairs = (zone for pair, zone in PAIRS.items() if marks == {None, *pair.split("/")})
+    return next(pairs, None) if any(start.zone is None for start, _ in spans) else None
+
+
 def _stated_zone(labels: Labels) -> str | None:
     """A zone in the labels' heading, or in a line about the zone above the table."""
     lines = [title for title in labels.titles if re.search(r"zone|times? (are )?in\b", title, re.IGNORECASE)]
-    for text in (labels.heading.replace("_utc", " utc").replace("_UTC", " utc"), *lines):
+    for text in (*(re.sub("(?i)_utc", " utc", heading) for heading in labels.headings), *lines):
         found = ZONE_NAME.search(text) or _UTC.search(text)
         if found and find_zone(found[0]):
             return found[0]

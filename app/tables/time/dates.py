@@ -58,6 +58,10 @@ def dated_days(labels: Labels, spans: Sequence[Span], reading: Reading, remarks:
         raise labels.error(furthest.at, f"{furthest.problem}; mend it, {OR_NAMES}", remarks)
     if len(readings) == 2 and readings["dmy"] != readings["mdy"]:
         unbroken = {order: days for order, days in readings.items() if _runs_past_midnight(spans, days)}
+        if len(unbroken) != 1 and labels.day_first:
+            problem = "is read with its day first, as the votes' language has it; if not, give --date-order"
+            labels.warn(0, problem, remarks)
+            unbroken = {"dmy": readings["dmy"]}
         if len(unbroken) != 1:
             at = next(
                 at for at, (one, other) in enumerate(zip(*readings.values(), strict=True)) if one != other

@@ -6,34 +6,11 @@ from typing import TypeAlias
 
 from attrs import define
 
+from cakecut.axes.zones import PAIRS
+from cakecut.tables import vocabulary
 from cakecut.tables.cells import folded
+from cakecut.tables.time.words import MONTHS, SHORT_WEEKDAYS, WEEKDAYS, calendar_word
 
-_MONTHS = (
-    "january february march april may june july august september october november december",
-    "januar februar märz april mai juni juli august september oktober november dezember",
-    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
-    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
-)
-_WEEKDAYS = (
-    "monday tuesday wednesday thursday friday saturday sunday",
-    "montag dienstag mittwoch donnerstag freitag samstag sonntag",
-    "lundi mardi mercredi jeudi vendredi samedi dimanche",
-    "lunes martes miércoles jueves viernes sábado domingo",
-)
-#: Later entries win, so "mar" is March before it is Tuesday, and English comes before the rest.
-_WORDS = {
-    word[:length]: (part, number)
-    for part, languages, first in (("weekday", _WEEKDAYS, 0), ("month", _MONTHS, 1))
-    for language in reversed(languages)
-    for number, word in enumerate(language.split(), first)
-    for length in (3, 4, len(word))
-} | {"thurs": ("weekday", 3)}
-#: These count only beside a number: alone they are too likely to be names.
-_SHORT_WEEKDAYS = {
-    word: day
-    for days in ("mo tu we th fr sa su", "mo di mi do fr sa so")
-    for day, word in enumerate(days.split())
-}
 #: Hours east of UTC; None where an abbreviation is used in more than one part of the world.
 ABBREVIATIONS: dict[str, float | None] = {
     "wet": 0,
@@ -66,7 +43,8 @@ ABBREVIATIONS: dict[str, float | None] = {
     **dict.fromkeys(("bst", "ist", "cst", "cdt", "ast", "adt", "et", "ct", "mt", "pt")),
 }
 ZONE_NAME = re.compile(
-    r"\b(?:Africa|America|Antarctica|Asia|Atlantic|Australia|Europe|Indian|Pacific|US|Etc)(?:/[a-z][\w+-]*)+",
+    r"\b(?:Africa|America|Antarctica|Asia|Atlantic|Australia|Europe|Indian|Pacific|US|Etc)(?:/[a-z][\w+-]*)+"
+    rf"|\b(?:{'|'.join(PAIRS)})\b",
     re.IGNORECASE,
 )
 #: On a 12-hour clock that leaves out its am and pm, an earlier time than this is after noon.
@@ -81,15 +59,20 @@ _TOKEN = re.compile(
     | (?P<offset>(?:(?:utc|gmt)\ ?[-+]|\+|(?<=:\d\d:\d\d)-(?!\d\d:\d\d:)
         | (?<=t\d\d:\d\d)-(?!\d{{4}}-)|(?<=\d\ )-(?=\d\d:?\d\d$))
         \d\d?(?::?\d\d)?(?![\d:]) | (?<=:\d\d)-\d{{4}}$ | (?:utc|gmt|ut|z)\b)
-    | (?P<time>\d\d?(?::\d\d(?::\d\d(?:\.\d+)?)?|[.h]\d\d(?!\d))(?:\ ?(?:{_HALF}|uhr\b|h\b))?
+    | (?P<time>\d{{3}}:\d\d:\d\d
+        | \d\d?(?::\d\d(?::\d\d(?:\.\d+)?)?|(?:[.h]|\ h\ )\d\d(?!\d))(?:\ ?(?:{_HALF}|uhr\b|h\b))?
         | \d\d?\ ?(?:{_HALF}|uhr\b|h\b) | noon\b | midnight\b)
     | (?P<number>\d{{4}}(?!\d) | \d\d?(?!\d)(?:(?:st|nd|rd|th|er)\b)?)
-    | (?P<to>[-–—~/] | \.\. | (?:to|until|till|bis)\b)
-    | (?P<filler>[\ ,.()@] | (?:at|from|of|on|the|de|um|von)\b)
+    | (?P<to>[-–—~/] | \.\. | {vocabulary.pattern("calendar", "to")}\b)
+    | (?P<filler>[\ ,.()@] | {vocabulary.pattern("calendar", "filler")}\b)
     | (?P<word>[^\W\d_]+)
     """,
     re.VERBOSE,
 )
+_QUESTION = re.compile(r"^[^\d\[]*\[(.*)\]$")
+_DASHED_DATE = re.compile(r"\b(\d\d?)-([^\W\d_]{3,})(?:-(?:\d\d)?(\d\d)\b(?!:))?")
+_FRACTION = re.compile(r"(?<=:\d\d:\d\d)\.\d+")
+_DIGITS = re.compile(r"\d+")
 
 
 @define
@@ -119,17 +102,6 @@ Span: TypeAlias = tuple[Stamp, Stamp | None]
 _Token: TypeAlias = tuple[str, str]
 
 
-def calendar_word(word: str) -> tuple[str, int] | None:
-    """("weekday", 0) for "monday"; ("month", 10) for "oct"."""
-    return _WORDS.get(word.rstrip("."))
-
-
-def weekday_in(word: str) -> int | None:
-    """0 for "monday", "mondays", "mon" or "mo", where nothing but a weekday can be meant."""
-    part, number = calendar_word(word) or calendar_word(word.removesuffix("s")) or ("", 0)
-    return number if part == "weekday" else _SHORT_WEEKDAYS.get(word.rstrip("."))
-
-
 @lru_cache(maxsize=256)
 def is_stamp(text: str) -> bool:
     return span_in(text) is not None
@@ -146,11 +118,10 @@ def span_in(text: str) -> Span | None:
     if len(text) > 300 or (not any(map(str.isdigit, text)) and folded(text) not in ("noon", "midnight")):
         return None
     # Forms put the question first: "When can you come? [Mon 9:00]".
-    text = re.sub(r"^[^\d\[]*\[(.*)\]$", r"\1", text)
-    named = ZONE_NAME.search(text)
-    plain = folded(ZONE_NAME.sub("", text))
-    plain = re.sub(r"\b(\d\d?)-([^\W\d_]{3,})(?:-(?:\d\d)?(\d\d)\b(?!:))?", _undashed, plain)
-    plain = re.sub(r"(?<=:\d\d:\d\d)\.\d+", "", plain)
+    text = _QUESTION.sub(r"\1", text) if text.endswith("]") else text
+    named = ZONE_NAME.search(text) if "/" in text else None
+    plain = folded(ZONE_NAME.sub("", text) if named else text)
+    plain = _FRACTION.sub("", _DASHED_DATE.sub(_undashed, plain))
     try:
         start, end = _span(_sides(plain))
     except ValueError:
@@ -260,7 +231,7 @@ def _stamp(tokens: list[_Token]) -> Stamp:
             setattr(stamp, name, value)
 
     for at, (kind, text) in enumerate(tokens):
-        numbers = [int(number) for number in re.findall(r"\d+", text)]
+        numbers = [*map(int, _DIGITS.findall(text))]
         if kind in ("iso", "month"):
             put(**dict(zip(("year", "month", "day"), numbers, strict=False)))
         elif kind == "numeric":
@@ -272,12 +243,10 @@ def _stamp(tokens: list[_Token]) -> Stamp:
             put(**{"year" if numbers[0] > 99 else "day": numbers[0]})
         elif kind == "offset" or (text in ABBREVIATIONS and stamp.seconds is not None):
             stamp.zone = text if kind == "offset" else stamp.zone or text
-        elif text in _SHORT_WEEKDAYS:
-            put(weekday=_SHORT_WEEKDAYS[text])
-        elif (
-            text == "mar" and at == 0 and any(later in ("word", "iso", "numeric") for later, _ in tokens[1:3])
-        ):
-            put(weekday=1)
+        elif text in SHORT_WEEKDAYS:
+            put(weekday=SHORT_WEEKDAYS[text])
+        elif text in WEEKDAYS and text in MONTHS and _is_weekday(tokens, at, stamp):
+            put(weekday=WEEKDAYS[text])
         elif word := calendar_word(text):
             put(**{word[0]: word[1]})
         else:
@@ -287,13 +256,21 @@ def _stamp(tokens: list[_Token]) -> Stamp:
     return stamp
 
 
+def _is_weekday(tokens: list[_Token], at: int, stamp: Stamp) -> bool:
+    """Whether "mar" is Tuesday: it is March only beside a number, and if nothing else gives the month."""
+    has_month = stamp.has_date or any(
+        kind in ("iso", "numeric") or text in MONTHS for kind, text in tokens[at + 1 :]
+    )
+    return has_month or all(kind != "number" for kind, _ in tokens)
+
+
 def _time(text: str, numbers: list[int]) -> tuple[int, str | None]:
     if not numbers:
         return (12 * 3600, "p") if text == "noon" else (0, "a")
     hour, minute, second = [*numbers, 0, 0][:3]
     half = next((char for char in text if char in "ap"), None)
-    # Timetables write the small hours as 24:30 or 26:00.
-    if minute > 59 or second > 59 or hour > (12 if half else 47):
+    # Timetables write the small hours as 24:30 or 26:00, and a spreadsheet counts on for days: 72:00:00.
+    if minute > 59 or second > 59 or hour > (12 if half else 47 if len(numbers) < 3 else 999):
         raise ValueError(text)
     if half:
         hour = hour % 12 + 12 * (half == "p")

@@ -19,7 +19,8 @@ from cakecut.tables.cells import folded
 from cakecut.tables.range_syntax import BACKWARDS, NO_END, UNREADABLE, BadRange, halves
 from cakecut.tables.time.clocks import Clock
 from cakecut.tables.time.dates import BadDate, day_after, days_of, possible_orders
-from cakecut.tables.time.stamps import EARLIEST_MORNING, Span, Stamp, span_in, weekday_in
+from cakecut.tables.time.stamps import EARLIEST_MORNING, Span, Stamp, span_in
+from cakecut.tables.time.words import weekday_in
 
 #: From a low point to a high one, in the axis's seconds.
 Interval: TypeAlias = tuple[float, float]
@@ -38,6 +39,8 @@ def times_in(text: str, axis: Axis) -> list[Interval]:
     if axis.kind == "clock":
         # Such an axis counts its days from `EPOCH`.
         text = re.sub(r"(?i)\bday ([1-9]\d{0,3})\b", lambda day: str(_numbered_day(int(day[1]) - 1)), text)
+    elif axis.kind == "week":
+        text = re.sub(r"(?i)\b(\w+) of week ([1-9]\d?)\b", _dated_weekday, text)
     if (span := _span(text)) and span[0].seconds is not None:
         start, end = span
         if end is None:
@@ -101,6 +104,11 @@ def _numbered_day(number: int) -> date:
     return EPOCH.date() + timedelta(days=number)
 
 
+def _dated_weekday(match: re.Match[str]) -> str:
+    weekday = weekday_in(folded(match[1]))
+    return match[0] if weekday is None else str(_numbered_day(7 * (int(match[2]) - 1) + weekday))
+
+
 def _days_around(axis: Axis) -> list[date]:
     """The days on which a range that reaches a slot can start: up to a week before it."""
     numbers: set[int] = set()
@@ -125,7 +133,7 @@ def _days_between(start: Stamp, end: Stamp) -> timedelta:
 def _dates(span: Span, axis: Axis) -> list[list[tuple[date, date | None]]]:
     """For each way to read its dates, a range's first and last days: in every year, if it names none."""
     start, end = span
-    if axis.kind == "week" or (axis.kind == "clock" and start.year != EPOCH.year):
+    if axis.kind in ("week", "clock") and start.year != EPOCH.year:
         raise BadRange("names a date, but the labels give none; add --date, or leave it out")
     if axis.yearless:
         # The axis's year only stands in for the true one.
