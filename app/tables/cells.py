@@ -108,7 +108,7 @@ def kind_of(text: str) -> Kind:
     key = folded(text)
     if key in _BLANKS:
         return Kind.EMPTY
-    if any(number_in(key, decimal) is not None for decimal in _NUMERALS):
+    if ":" not in key and any(number_in(key, decimal) is not None for decimal in _NUMERALS):
         return Kind.NUMBER
     if vote_in(key):
         return Kind.VOTE

@@ -11,22 +11,22 @@ from cakecut.formatting.numbers import counted
 from cakecut.formatting.text import quoted
 from cakecut.tables import headings
 from cakecut.tables.choosing_axis import axis_from
+from cakecut.tables.frame.frame import find_frame
 from cakecut.tables.grid import Grid, Indices
 from cakecut.tables.layout.accounting import account_for_the_rest
-from cakecut.tables.layout.closed import empty_closed_slots
-from cakecut.tables.layout.header import find_frame
-from cakecut.tables.layout.non_slots import non_slot_lines
 from cakecut.tables.layout.roles import Layout, find_layout, find_room_row
 from cakecut.tables.layout.rooms import require_rooms
 from cakecut.tables.layout.titles import require_names
-from cakecut.tables.layout.totals import lines_to_keep
-from cakecut.tables.layout.values import Lines, are_votes, read_block, require_values, rows_and_columns
 from cakecut.tables.lists.read import read_list
 from cakecut.tables.options import Reading
 from cakecut.tables.own_rules import RuleLine, read_own_rules
 from cakecut.tables.remarks import Remarks
 from cakecut.tables.slot_labels import Labels
 from cakecut.tables.table import Table
+from cakecut.tables.values.block import Lines, are_votes, read_block, require_values, rows_and_columns
+from cakecut.tables.values.closed import empty_closed_slots
+from cakecut.tables.values.non_slots import non_slot_lines
+from cakecut.tables.values.totals import lines_to_keep
 
 _PLACES_SHOWN = 3
 

@@ -16,16 +16,16 @@ from cakecut.tables.cells import Kind, folded, kind_of
 from cakecut.tables.formats.data_frame import laid_out
 from cakecut.tables.formats.objects import as_cell, as_numbers, as_text, count_booleans
 from cakecut.tables.interpret import assemble, interpret
-from cakecut.tables.layout.closed import closed_slots
 from cakecut.tables.layout.rooms import names_rooms, rooms_in
 from cakecut.tables.layout.titles import require_names
-from cakecut.tables.layout.values import complaint
 from cakecut.tables.options import AUTOMATIC, Reading
 from cakecut.tables.own_rules import RuleLine
 from cakecut.tables.remarks import Remarks
 from cakecut.tables.slot_labels import Labels
 from cakecut.tables.slot_order import by_meaning
 from cakecut.tables.table import Table
+from cakecut.tables.values.block import complaint
+from cakecut.tables.values.closed import closed_slots
 
 #: The worth of a slot that an agent does not mention. It is told from a written 0 by its identity.
 _UNMENTIONED = np.float64(0)

@@ -97,6 +97,7 @@ def test_a_written_answer_among_ticks_is_named(sheets):
     text = FORM("When?", "Mon 9-10;Tue 9-10", "Mon 9-10;ask me")
     assert 'row 3, column "When?": "ask me" is not a time' in sheets.refusal(text)
     assert contents(sheets.read(text, ignore="ask me")) == {"Choir": [1, 1], "Yoga": [1, 0]}
+    assert '"ask us" is nowhere' in sheets.refusal(text, ignore=["ask me", "ask us"])
 
 
 def test_a_forms_other_questions(sheets):

@@ -1,1 +1,1 @@
-"""Which cells of a grid are the header, the agents' names, the slots' labels and the values."""
+"""Which cells of a table are the agents' names, the slots' labels and the values."""

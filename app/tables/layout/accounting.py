@@ -7,8 +7,8 @@ import re
 
 from cakecut.formatting.text import quoted
 from cakecut.tables.cells import Kind
+from cakecut.tables.frame.frame import Frame
 from cakecut.tables.grid import Grid
-from cakecut.tables.layout.header import Frame
 from cakecut.tables.layout.roles import Layout
 from cakecut.tables.layout.titles import first_label_layer
 from cakecut.tables.options import Reading

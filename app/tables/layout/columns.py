@@ -10,12 +10,12 @@ from cakecut.formatting.text import quoted
 from cakecut.protocols.errors import unknown
 from cakecut.tables import headings
 from cakecut.tables.cells import Kind, folded, number_in
+from cakecut.tables.frame.frame import Frame
 from cakecut.tables.grid import Grid, Indices, letter
-from cakecut.tables.layout.header import Frame
-from cakecut.tables.layout.orientation import are_stamps
 from cakecut.tables.layout.titles import filled
 from cakecut.tables.options import Reading
 from cakecut.tables.remarks import Remarks
+from cakecut.tables.time.appearances import are_stamps
 from cakecut.tables.time.stamps import is_time_of_day, span_in
 from cakecut.tables.time.typed_times import is_serial
 

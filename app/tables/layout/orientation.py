@@ -9,8 +9,7 @@ from cakecut.tables import headings
 from cakecut.tables.cells import folded
 from cakecut.tables.number_axis import measures_in
 from cakecut.tables.remarks import Remarks
-from cakecut.tables.time.appearances import is_part_of_a_day, shows_a_clock
-from cakecut.tables.time.stamps import is_stamp
+from cakecut.tables.time.appearances import are_stamps, is_part_of_a_day, shows_a_clock
 from cakecut.tables.time.words import calendar_word
 
 _SAMPLE = 30
@@ -25,16 +24,6 @@ class _Slotlike(IntEnum):
     #: Slot 1, Week 2, or 5 Oct in the morning.
     NUMBERED = 2
     TIMES = 3
-
-
-def are_stamps(titles: Sequence[str], fewest_words: int = 3) -> bool:
-    """Whether most titles are times or dates. May and June may be people, so bare names of
-    months and weekdays count only if there are at least `fewest_words` of them.
-    """
-    sample = [title for title in titles[:_SAMPLE] if title and title not in headings.TOTAL]
-    words = sum(calendar_word(folded(title)) is not None for title in sample)
-    stamps = sum(map(is_stamp, sample)) + (words if words >= fewest_words else 0)
-    return 2 * stamps > len(sample)
 
 
 def agents_are_in_rows(

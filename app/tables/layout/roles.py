@@ -9,6 +9,7 @@ from cakecut.formatting.text import listed, quoted
 from cakecut.protocols.errors import InputError
 from cakecut.tables import headings
 from cakecut.tables.cells import Kind, folded
+from cakecut.tables.frame.frame import Frame, find_frame
 from cakecut.tables.grid import READY, Grid, Indices, letter
 from cakecut.tables.layout.asides import without_asides
 from cakecut.tables.layout.columns import (
@@ -19,14 +20,14 @@ from cakecut.tables.layout.columns import (
     key_columns,
     without_ignored,
 )
-from cakecut.tables.layout.header import Frame, find_frame
 from cakecut.tables.layout.labels import days_above, titles_across, titles_down
-from cakecut.tables.layout.orientation import agents_are_in_rows, are_names, are_stamps
+from cakecut.tables.layout.orientation import agents_are_in_rows, are_names
 from cakecut.tables.layout.rooms import find_rooms, names_rooms
 from cakecut.tables.layout.rule_lines import find_rule_columns, find_rule_rows, shows_agents
 from cakecut.tables.layout.titles import joined_labels
 from cakecut.tables.options import Reading
 from cakecut.tables.remarks import Remarks
+from cakecut.tables.time.appearances import are_stamps
 from cakecut.tables.time.stamps import is_stamp
 
 

@@ -9,11 +9,11 @@ from cakecut.tables import headings
 from cakecut.tables.cells import MISSING, Kind, folded, kind_of
 from cakecut.tables.grid import letter
 from cakecut.tables.layout.columns import Columns, heads_names
-from cakecut.tables.layout.orientation import are_stamps
 from cakecut.tables.layout.titles import filled, joined_labels
 from cakecut.tables.options import Reading
 from cakecut.tables.remarks import Remarks
 from cakecut.tables.slot_labels import Labels
+from cakecut.tables.time.appearances import are_stamps
 
 #: Labels are looked for among this many columns, from the left.
 _LABEL_COLUMNS = 4

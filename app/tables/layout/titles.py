@@ -5,9 +5,8 @@ from collections.abc import Callable, Sequence
 from cakecut.formatting.text import quoted
 from cakecut.tables import headings
 from cakecut.tables.cells import NO_RESULT, UNSAVED
-from cakecut.tables.layout.orientation import are_stamps
 from cakecut.tables.remarks import Remarks
-from cakecut.tables.time.appearances import shows_a_date
+from cakecut.tables.time.appearances import are_stamps, shows_a_date
 from cakecut.tables.time.stamps import is_stamp, span_in
 
 #: How many cells of a layer show what sort it is.

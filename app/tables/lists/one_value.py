@@ -9,19 +9,19 @@ from cakecut.formatting.numbers import counted
 from cakecut.formatting.text import listed, quoted
 from cakecut.tables import headings, limits
 from cakecut.tables.cells import Kind
-from cakecut.tables.layout.closed import closed_slots
 from cakecut.tables.layout.columns import Columns, heads_names, in_label_order
 from cakecut.tables.layout.labels import titles_down
 from cakecut.tables.layout.roles import Layout
 from cakecut.tables.layout.rooms import rooms_in
 from cakecut.tables.layout.titles import filled
-from cakecut.tables.layout.values import are_votes, read_block, require_values
 from cakecut.tables.lists.listing import Listing
 from cakecut.tables.options import Reading
 from cakecut.tables.remarks import Remarks
 from cakecut.tables.slot_labels import Labels
 from cakecut.tables.slot_order import by_meaning, by_mention
 from cakecut.tables.time.stamps import is_stamp
+from cakecut.tables.values.block import are_votes, read_block, require_values
+from cakecut.tables.values.closed import closed_slots
 
 #: A wider sheet is a table.
 _MOST_COLUMNS = 10

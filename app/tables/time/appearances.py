@@ -1,12 +1,15 @@
 """What looks like a time or a date, whether or not it can be read. Such text is never passed over unsaid."""
 
 import re
+from collections.abc import Sequence
 
+from cakecut.tables import headings
 from cakecut.tables.cells import folded
 from cakecut.tables.time.stamps import is_stamp
 from cakecut.tables.time.words import MONTHS, SHORT_WEEKDAYS, WEEKDAYS, calendar_word
 
-_LONGEST = 300
+#: Characters of a text, and titles of a list, that are looked at.
+_LONGEST, _SAMPLE = 300, 30
 #: A letter may have been typed for one digit.
 _CLOCK = re.compile(r"(?:\d\w?):(?:\d\w|\w\d)|\d ?h ?\d\d|\d ?[ap]\.? ?m\b", re.IGNORECASE)
 _NUMERIC_DATE = re.compile(r"\b\d{1,4}([-/.])\d\d?\1\d{2,4}\b")
@@ -41,3 +44,13 @@ def is_part_of_a_day(text: str) -> bool:
     """A date with words for its time, such as "5 Oct evening"."""
     words = re.search(r"(?<=\d)[ ,]+\D+$", text) if len(text) <= _LONGEST else None
     return words is not None and not shows_a_clock(text) and is_stamp(text[: words.start()])
+
+
+def are_stamps(titles: Sequence[str], fewest_words: int = 3) -> bool:
+    """Whether most titles are times or dates. May and June may be people, so bare names of
+    months and weekdays count only if there are at least `fewest_words` of them.
+    """
+    sample = [title for title in titles[:_SAMPLE] if title and title not in headings.TOTAL]
+    words = sum(calendar_word(folded(title)) is not None for title in sample)
+    stamps = sum(map(is_stamp, sample)) + (words if words >= fewest_words else 0)
+    return 2 * stamps > len(sample)

@@ -9,8 +9,8 @@ from cakecut.formatting.text import quoted
 from cakecut.tables.cells import MISSING, Kind, kind_of
 from cakecut.tables.grid import Grid
 from cakecut.tables.layout.roles import Layout
-from cakecut.tables.layout.values import Block
 from cakecut.tables.remarks import Remarks
+from cakecut.tables.values.block import Block
 
 
 def closed_slots(

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from cakecut.formatting.text import listed, quoted
 from cakecut.tables import headings
 from cakecut.tables.cells import Kind
-from cakecut.tables.layout.tallies import SKIP_OR_KEEP, find_tallies
-from cakecut.tables.layout.values import Lines
 from cakecut.tables.options import Reading
 from cakecut.tables.remarks import Remarks
+from cakecut.tables.values.block import Lines
+from cakecut.tables.values.tallies import SKIP_OR_KEEP, find_tallies
 
 
 def lines_to_keep(lines: Lines, *, are_agents: bool, reading: Reading, remarks: Remarks) -> NDArray[np.bool_]:

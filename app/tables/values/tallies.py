@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 from cakecut.formatting.text import quoted
 from cakecut.tables import headings
 from cakecut.tables.cells import Kind, vote_in
-from cakecut.tables.layout.values import Lines
 from cakecut.tables.options import Reading
 from cakecut.tables.remarks import Remarks
+from cakecut.tables.values.block import Lines
 
 #: Several counts in a cell: Doodle's yes:maybe:no, "3/5", "2 (+1)".
 _COUNTS = re.compile(r"\d+(?:[ :/(+]+\d+\)?)+")
@@ -49,8 +49,14 @@ def _beside_votes(
             tallies.append(line)
         elif len(votes) > 1 and numbers.any() and np.array_equal(numbers, (votes == votes.max()).sum(axis=0)):
             tallies += [line] * (is_long := len(numbers) > _SHORT_COUNT)
-            remedy = "--totals keep if it is an agent" if is_long else f"--ignore {quoted(title)} if it is no agent"
-            remarks.warn(f"this counts the votes{', and is left out' * is_long}; give {remedy}", lines.place(line))
+            remedy = (
+                "--totals keep if it is an agent"
+                if is_long
+                else f"--ignore {quoted(title)} if it is no agent"
+            )
+            remarks.warn(
+                f"this counts the votes{', and is left out' * is_long}; give {remedy}", lines.place(line)
+            )
         elif tallies or (1 < numbers.max() <= len(votes) and not (numbers % 1).any()):
             unexplained.append(line)
     if unexplained and reading.totals is None:

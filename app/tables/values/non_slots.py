@@ -6,9 +6,9 @@ from numpy.typing import NDArray
 from cakecut.formatting.text import quoted
 from cakecut.tables import headings
 from cakecut.tables.cells import Kind
-from cakecut.tables.layout.values import Lines
 from cakecut.tables.remarks import Remarks
 from cakecut.tables.time.stamps import is_stamp
+from cakecut.tables.values.block import Lines
 
 
 def non_slot_lines(slots: Lines, kept: NDArray[np.bool_], remarks: Remarks) -> list[int]:
