@@ -16,8 +16,8 @@ from cakecut.tables.cells import Kind, folded, kind_of
 from cakecut.tables.formats.data_frame import laid_out
 from cakecut.tables.formats.objects import as_cell, as_numbers, as_text, count_booleans
 from cakecut.tables.interpret import assemble, interpret
-from cakecut.tables.layout.rooms import names_rooms, rooms_in
-from cakecut.tables.layout.titles import require_names
+from cakecut.tables.layout.rooms import names_rooms
+from cakecut.tables.layout.titles import require_names, unified
 from cakecut.tables.options import AUTOMATIC, Reading
 from cakecut.tables.own_rules import RuleLine
 from cakecut.tables.remarks import Remarks
@@ -91,7 +91,7 @@ def _from_mapping(data: Mapping[Any, Any], reading: Reading, remarks: Remarks) -
         texts = [as_text(label) for label in rows.pop(heading)]
         for name, row in (rows | {room_heading: room_cells} if room_heading else rows).items():
             _require_row(name, row, (heading, len(texts)), remarks)
-    rooms, rules = rooms_in([as_text(cell) for cell in room_cells]), list[RuleLine]()
+    rooms, rules = unified([as_text(cell) for cell in room_cells]), list[RuleLine]()
     is_slot = [not headings.rule_in(text) for text in texts or ()]
     if texts and any(is_slot) and not all(is_slot):
         for text, slot, *cells in zip(texts, is_slot, *rows.values(), strict=True):

@@ -94,7 +94,7 @@ def test_a_weekday_that_comes_again_is_told_apart(sheets):
         "utc_timestamp,cet_timestamp,a | 2026-01-15T00:00Z,2026-01-15T01:00+01,1"
         " | 2026-01-15T01:00Z,2026-01-15T02:00+01,2",
         "OperDay,HourEnding,a,TOTAL,DSTFlag | 01/15/2026,1,1,1,N | 01/15/2026,2,2,2,N",
-        "Area,Time,a,Coal | XX,2026-01-15 00:00,1,n/e | XX,2026-01-15 01:00,2,n/e",
+        "Area,Time,a,Coal | XX,2026-01-15 00:00,1,n/e |  XX ,2026-01-15 01:00,2,n/e",
     ],
 )
 def test_labels_are_put_together_from_their_parts(sheets, text):
@@ -173,6 +173,10 @@ def test_what_stands_outside_the_table_but_looks_like_part_of_it(sheets, text, m
 )
 def test_a_poll_with_no_header_loses_nobody(sheets, text, flags):
     assert contents(sheets.read(text, **flags)) == {"Choir": [0, 0, 0], "Yoga": [1, 0, 1]}
+
+
+def test_votes_are_not_taken_for_names(sheets):
+    assert "looks like a vote" in sheets.refusal("9:00,10:00,11:00, | Yes,No,No,Choir | No,Yes,No,Yoga")
 
 
 def test_no_advice_makes_an_agent_the_header(sheets):

@@ -14,6 +14,7 @@ FORM = "Timestamp,Name,{} | 2026/09/21 9:11:47,Choir,{} | 2026/09/21 9:12:47,Yog
     "text",
     [
         "slot,agent,value | 23:00,a,3 | 23:00,b,2 | 00:00,a,1 | 00:00,b,5",
+        "slot,agent,value | 23:00,a,3 | 23:00,b,2 | 00:00,A,1 | 00:00,b.,5",
         "Team,Score,Time | a,1,00:00 | b,5,00:00 | b,2,23:00 | a,3,23:00",
         "Zeit;Person;Wert | 23:00;a;3,0 | ;b;2,0 | 00:00;a;1,0 | ;b;5,0",
         "time,zone,load | 23:00,a,3 | 23:00,b,2 | 00:00,a,1 | 00:00,b,5 | Total,,11",
@@ -71,7 +72,7 @@ def test_times_that_come_again_do_not_make_a_list_of_unknown_votes(sheets):
 @pytest.mark.parametrize(
     ("parts", "slots"),
     [
-        (("When?", "Mon 9-10;Mon 10-11", "Mon 10-11;Tue 9-10;Tue 10-11"), None),
+        (("When?", "Mon 9-10;Mon 10-11", "MON 10-11;Tue 9-10;Tue 10-11"), None),
         (("Monday,Tuesday", "9am-10am;10am-11am,", "10am-11am,9am-10am;10am-11am"), None),
         (("Q [9:00-10:00],Q [10:00-11:00]", "lun,lun", 'mar,"lun, mar"'), None),
         (("Q [Mon],Q [Tue]", '"Morning, Evening",None', 'Evening,"Morning, Evening"'), "Mon Morning"),

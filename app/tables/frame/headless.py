@@ -32,7 +32,7 @@ def first_voter(outline: Outline) -> int | None:
         # Agents called x and y.
         return None
     # Those just above it who gave no votes are participants too.
-    while first - 1 in above:
+    while first - 1 in above and (grid.lengths is None or grid.lengths[first - 1] > 1):
         first -= 1
     return int(first)
 

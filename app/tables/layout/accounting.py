@@ -6,7 +6,7 @@ Every other row and column is data, a label, or left out with a note that says w
 import re
 
 from cakecut.formatting.text import quoted
-from cakecut.tables.cells import Kind
+from cakecut.tables.cells import Kind, vote_in
 from cakecut.tables.frame.frame import Frame
 from cakecut.tables.grid import Grid
 from cakecut.tables.layout.roles import Layout
@@ -20,6 +20,12 @@ from cakecut.tables.time.stamps import span_in
 def account_for_the_rest(
     grid: Grid, frame: Frame, layout: Layout, reading: Reading, remarks: Remarks
 ) -> None:
+    names = layout.row_titles[:30] if layout.agents_in_rows else []
+    if 2 * len(_votes_among(grid, layout, names)) > len(names) > 1:
+        problem = (
+            f"{quoted(names[0])} looks like a vote, not an agent's name; put the names in the first column"
+        )
+        raise remarks.error(problem, layout.row_place(0))
     columns = layout.columns[:200]
     spans = map(span_in, layout.column_titles[:5])
     lacks_dates = layout.agents_in_rows and not any(span and span[0].has_date for span in spans)
@@ -57,3 +63,13 @@ def account_for_the_rest(
 def _shows_a_day(cell: str) -> bool:
     """A month or a year alone would not settle the date."""
     return shows_a_date(cell) and re.search(r"\b\d\d?\b", cell) is not None
+
+
+def _votes_among(grid: Grid, layout: Layout, names: list[str]) -> list[str]:
+    """Those that head votes. A Yes that heads numbers is a tally."""
+    rows = zip(names, layout.rows, strict=False)
+    return [
+        name
+        for name, row in rows
+        if name[1:] and vote_in(name) and Kind.VOTE in grid.kinds[row, layout.columns]
+    ]

@@ -48,13 +48,14 @@ def _is_constant(table: Columns, column: int) -> bool:
     if table.values[column] or table.closed[column] or table.texts[column] < max(len(table.rows) - 1, 2):
         return False
     grid, heading = table.grid, table.heading(column)
-    codes = grid.codes[table.rows, column]
-    word = grid.words[codes[0]]
-    if {*grid.column(column, table.rows[codes != codes[0]][:2])} - {""} or table.is_remark(column):
+    codes = np.unique(grid.codes[table.rows, column])
+    words = {grid.words[code] for code in codes} - {""}
+    if len(words) > 1 or table.is_remark(column):
         return False
+    word = words.pop()
     if heading in headings.SLOT or heads_names(table, column) or is_stamp(heading) or shows_a_date(heading):
         return False
     if is_stamp(word) or shows_a_date(word):
         return False
-    holders = (grid.codes[table.rows] == codes[0]).sum(axis=0)
+    holders = np.isin(grid.codes[table.rows], [code for code in codes if grid.words[code]]).sum(axis=0)
     return bool(np.isin(holders, (0, holders[column])).all() and table.values.any())

@@ -9,7 +9,7 @@ from cakecut.tables import headings
 from cakecut.tables.cells import MISSING, Kind, folded, kind_of
 from cakecut.tables.grid import letter
 from cakecut.tables.layout.columns import Columns, heads_names
-from cakecut.tables.layout.titles import filled, joined_labels
+from cakecut.tables.layout.titles import filled, joined_labels, unified
 from cakecut.tables.options import Reading
 from cakecut.tables.remarks import Remarks
 from cakecut.tables.slot_labels import Labels
@@ -83,7 +83,7 @@ def find_rooms(table: Columns, reading: Reading) -> Rooms | None:
         cells = dict(zip(table.rows.tolist(), table.cells(column), strict=True))
     else:
         return None
-    return Rooms(heading, column, cells, dict(zip(cells, rooms_in(list(cells.values())), strict=True)))
+    return Rooms(heading, column, cells, dict(zip(cells, unified(list(cells.values())), strict=True)))
 
 
 def _room_column(table: Columns, reading: Reading) -> int | None:
@@ -134,19 +134,12 @@ def names_rooms(heading: str, cells: Sequence[str], labels: Sequence[str]) -> bo
     if Kind.VOTE in kinds:
         return False
     # Numbers are rooms' if they tell apart slots with the same label.
-    rooms, labels = rooms_in(cells), filled(labels)
+    rooms, labels = unified(cells), filled(labels)
     if len(set(labels)) < len(labels) == len(set(zip(labels, rooms, strict=False))) and (
         heading in headings.ONLY_ROOM or 2 * len(set(rooms)) <= len(rooms) + 1
     ):
         return True
     return heading in headings.ONLY_ROOM and "0" not in cells
-
-
-def rooms_in(cells: Sequence[str]) -> list[str]:
-    """Each cell's room, as it was first spelled. An empty cell is in the room of the one before."""
-    spellings: dict[str, str] = {}
-    rooms = {cell: spellings.setdefault(folded(cell).rstrip(".,;:"), cell) for cell in dict.fromkeys(cells)}
-    return filled(["" if cell in MISSING else rooms[cell] for cell in cells])
 
 
 def require_rooms(labels: Labels, remarks: Remarks) -> None:

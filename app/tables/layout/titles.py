@@ -1,10 +1,10 @@
 """One title for each row or column, where it is spread over several layers of cells."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from cakecut.formatting.text import quoted
 from cakecut.tables import headings
-from cakecut.tables.cells import NO_RESULT, UNSAVED
+from cakecut.tables.cells import MISSING, NO_RESULT, UNSAVED, folded
 from cakecut.tables.remarks import Remarks
 from cakecut.tables.time.appearances import are_stamps, shows_a_date
 from cakecut.tables.time.stamps import is_stamp, span_in
@@ -19,6 +19,18 @@ def filled(cells: Sequence[str]) -> list[str]:
     for at in range(1, len(full)):
         full[at] = full[at] or full[at - 1]
     return full
+
+
+def first_spellings(cells: Iterable[str]) -> dict[str, str]:
+    """Each cell as it was first spelled, where others differ from it only in case or punctuation."""
+    spellings: dict[str, str] = {}
+    return {cell: spellings.setdefault(folded(cell).rstrip(".,;:"), cell) for cell in dict.fromkeys(cells)}
+
+
+def unified(cells: Sequence[str]) -> list[str]:
+    """A column whose cells come again, each in one spelling. An empty cell is merged from the one before."""
+    spelling = first_spellings(cells)
+    return filled(["" if cell in MISSING else spelling[cell] for cell in cells])
 
 
 def joined(layers: Sequence[Sequence[str]]) -> list[str]:

@@ -12,8 +12,7 @@ from cakecut.tables.cells import Kind
 from cakecut.tables.layout.columns import Columns, heads_names, in_label_order
 from cakecut.tables.layout.labels import titles_down
 from cakecut.tables.layout.roles import Layout
-from cakecut.tables.layout.rooms import rooms_in
-from cakecut.tables.layout.titles import filled
+from cakecut.tables.layout.titles import unified
 from cakecut.tables.lists.listing import Listing
 from cakecut.tables.options import Reading
 from cakecut.tables.remarks import Remarks
@@ -40,7 +39,7 @@ def one_value_a_row(table: Columns, reading: Reading, remarks: Remarks) -> Listi
         return None
     keys, room, name, value = roles
     texts = titles_down(table, keys, in_rows=False)
-    rooms = [""] * len(texts) if room is None else rooms_in(table.cells(room))
+    rooms = [""] * len(texts) if room is None else unified(table.cells(room))
     layout = Layout(table.rows, np.array([value]), texts, [table.heading(value)], False, [], False, [], {})
     is_entry = np.array([[text not in headings.TOTAL] for text in texts])
     remarks.note("one value a row")
@@ -50,7 +49,7 @@ def one_value_a_row(table: Columns, reading: Reading, remarks: Remarks) -> Listi
     require_values(table.grid, layout, block, is_entry, remarks)
 
     agents, slots, entries = dict[str, int](), dict[tuple[str, str], int](), dict[tuple[int, int], int]()
-    for row, (agent, *slot) in enumerate(zip(filled(table.cells(name)), rooms, filled(texts), strict=True)):
+    for row, (agent, *slot) in enumerate(zip(unified(table.cells(name)), rooms, unified(texts), strict=True)):
         if not is_entry[row, 0]:
             remarks.note(f"a total left out ({layout.row_place(row)})")
             continue
@@ -121,10 +120,10 @@ def _roles(table: Columns) -> _Roles | None:
 def _is_borne_out(table: Columns, roles: _Roles) -> bool:
     """A table may have agents called Band or Score, so headings alone do not make a list."""
     keys, room, name, value = roles
-    heading, names = table.heading(value), filled(table.cells(name))
+    heading, names = table.heading(value), unified(table.cells(name))
     if is_stamp(heading) or heading in headings.LIKELY_SLOT or heading in headings.NUMBERED_SLOT:
         return False
-    parts = (filled(table.cells(column)) for column in (*keys, room) if column is not None)
+    parts = (unified(table.cells(column)) for column in (*keys, room) if column is not None)
     slots_repeat, names_repeat = (len({*cells}) < len(names) for cells in (zip(*parts, strict=True), names))
     has_numbers = {column: Kind.NUMBER in table.grid.kinds[table.rows, column] for column in (name, value)}
     are_words, is_value = bool(table.texts[name]) and not has_numbers[name], heading in headings.VALUE

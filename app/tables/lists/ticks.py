@@ -15,7 +15,7 @@ from cakecut.formatting.text import listed, quoted
 from cakecut.tables import headings, limits, vocabulary
 from cakecut.tables.cells import Kind, folded, kind_of, vote_in
 from cakecut.tables.layout.columns import Columns, heads_names
-from cakecut.tables.layout.titles import require_names
+from cakecut.tables.layout.titles import first_spellings, require_names
 from cakecut.tables.lists.listing import Listing
 from cakecut.tables.options import Reading
 from cakecut.tables.remarks import Remarks
@@ -45,6 +45,8 @@ def ticked_slots(table: Columns, reading: Reading, remarks: Remarks) -> Listing 
         column: [[one for one in _ticks(cell) if folded(one) not in ignored] for cell in table.cells(column)]
         for column in questions
     }
+    spelling = first_spellings(one for cells in ticks.values() for own in cells for one in own)
+    ticks = {column: [[spelling[one] for one in own] for own in cells] for column, cells in ticks.items()}
     slots = _slots(table, ticks, reading, remarks)
     limits.require_shape(remarks.source, len(names), len(slots))
     values, places = np.zeros((len(names), len(slots))), {label: at for at, label in enumerate(slots)}
