@@ -108,7 +108,10 @@ def kind_of(text: str) -> Kind:
     key = folded(text)
     if key in _BLANKS:
         return Kind.EMPTY
-    if ":" not in key and any(number_in(key, decimal) is not None for decimal in _NUMERALS):
+    if key[0].isdigit() and ":" in key:
+        # A time, as thousands of labels may be.
+        return Kind.TEXT
+    if any(number_in(key, decimal) is not None for decimal in _NUMERALS):
         return Kind.NUMBER
     if vote_in(key):
         return Kind.VOTE

@@ -130,6 +130,12 @@ CELLS = [
     "nan",
     "yes",
     "1_0",
+    "007",
+    ".5",
+    "3.",
+    "9007199254740993",
+    "1" * 25,
+    "true",
     "5%",
     '"',
 ]
@@ -137,7 +143,7 @@ CELLS = [
 
 @settings(max_examples=300)
 @given(st.sampled_from(",;\t"), st.lists(st.sampled_from(CELLS), min_size=1, max_size=3), st.data())
-def test_numpys_parser_and_the_csv_module_give_the_same_table(sheets, monkeypatch, delimiter, cells, data):
+def test_the_fast_parsers_and_the_csv_module_give_the_same_table(sheets, monkeypatch, delimiter, cells, data):
     rows = data.draw(
         st.lists(st.lists(st.sampled_from(cells), min_size=2, max_size=2), min_size=1, max_size=5)
     )

@@ -1,15 +1,17 @@
 """CSV, TSV and their like, as a grid.
 
-Lines are taken in batches. A batch that is all labels and plain numbers goes through numpy's parser, and any
-other through the csv module; both give the same cells.
+Lines are taken in batches. A batch that is all labels and plain numbers goes through a parser of numbers, and
+any other through the csv module; both give the same cells.
 """
 
 import csv
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
+import orjson
 
 from cakecut.tables import limits
 from cakecut.tables.cells import Kind, kind_of
@@ -136,6 +138,11 @@ def _parsed(body: str, delimiter: str) -> np.ndarray | None:
     lines = body.split("\n")
     if not all(lines):
         return None
+    if not body.encode().translate(None, f"0123456789.\n{delimiter}".encode()):
+        # Most numbers are written as JSON would have them, and that parser is the faster.
+        with suppress(ValueError):
+            rows = orjson.loads("[[" + body.replace(delimiter, ",").replace("\n", "],[") + "]]")
+            return np.array(rows, dtype=float)
     try:
         return np.loadtxt(lines, delimiter=delimiter, quotechar='"', comments=None, ndmin=2)
     except ValueError:

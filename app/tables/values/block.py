@@ -123,7 +123,7 @@ def read_block(grid: Grid, layout: Layout, reading: Reading, remarks: Remarks) -
         None: {code: points[code] or commas[code] for code in words},
     }[decimal]
     meanings = np.full(len(grid.words), np.nan)
-    votes = _votes(words, reading, remarks)
+    votes = _votes({code: words[code] for code in words if numbers[code] is None}, reading, remarks)
     for code, word in words.items():
         number = numbers[code]
         if number is None:
@@ -131,9 +131,13 @@ def read_block(grid: Grid, layout: Layout, reading: Reading, remarks: Remarks) -
         meanings[code] = number
     values = grid.numbers[area].copy()
     values[worded] = meanings[cell_codes]
-    percents = [code for code, word in words.items() if numbers[code] is not None and "%" in folded(word)]
+    percents = [code for code, word in words.items() if numbers[code] is not None and _is_percent(word)]
     day_first = any(vote_key(words[code]) in _DAY_FIRST for code in votes)
     return Block(values, grid.kinds[area], np.isin(codes, percents) if percents else None, decimal, day_first)
+
+
+def _is_percent(word: str) -> bool:
+    return "%" in (word if word.isascii() else folded(word))
 
 
 def _area(layout: Layout) -> tuple[slice, slice] | tuple[NDArray[np.intp], ...]:
