@@ -66,6 +66,10 @@ def folded(text: str) -> str:
     return " ".join(text.lower().split())
 
 
+def has_digit(text: str) -> bool:
+    return any(map(str.isdigit, text))
+
+
 def number_in(text: str, decimal: str) -> float | None:
     """The number that `text` spells if its decimal mark is `decimal`. 25% is 0.25, and (3) is -3."""
     mark = "." if decimal == "point" else ","

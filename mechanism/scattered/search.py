@@ -13,7 +13,7 @@ from cakecut.mechanism.explicit.maximin import HAIR
 from cakecut.mechanism.objectives.objective import Objective
 from cakecut.mechanism.outcomes import Holdings, OutOfReach, Reached
 from cakecut.mechanism.rules.terms import Terms
-from cakecut.mechanism.scattered.program import ROUNDING, Optimum, Program, envies
+from cakecut.mechanism.scattered.program import ROUNDING, Program, envies
 from cakecut.protocols.errors import InputError
 
 #: The most agents times items in a linear program.
@@ -75,7 +75,8 @@ class _Search:
         """Make `share` the floor, or say why it cannot be."""
         if self.lowest_share < share - ROUNDING:
             widest = self._program.highest_target(np.ones(len(self._values)))
-            self._take(widest)
+            if widest:
+                self._take(widest.fractions)
             if self.lowest_share < share - ROUNDING:
                 return OutOfReach(self.lowest_share, proven=widest is not None and widest.bound < share)
         if share:
@@ -89,7 +90,8 @@ class _Search:
         """Returns a bound on the sum of these values."""
         unit = float(values.sum(axis=1).max())
         richest = self._program.most_welfare(values / unit, 0.0)
-        self._take(None if only_bound else richest)
+        if richest and not only_bound:
+            self._take(richest.fractions)
         return unit * richest.bound if richest else np.inf
 
     def raise_minimum(self, scored: Matrix) -> float:
@@ -101,7 +103,7 @@ class _Search:
         needs = fairest.bound * (1 - HAIR) * rates
         for fractions in (fairest.fractions, self._topped_up(fairest.fractions, needs)):
             if self._target(fractions, rates) > self._target(self.best, rates) * (1 + HAIR):
-                self._take(Optimum(fractions, fairest.bound))
+                self._take(fractions)
         return float(scored.sum(axis=1).min()) * fairest.bound
 
     def break_ties(self, scored: Matrix) -> None:
@@ -116,7 +118,7 @@ class _Search:
         if richer := richer or program.highest_target(rates, bonus):
             fractions = self._topped_up(richer.fractions, target * (1 - HAIR) * rates)
             if self._target(fractions, rates) >= target * (1 - 4 * HAIR):
-                self._take(Optimum(fractions, richer.bound))
+                self._take(fractions)
 
     def _received(self, fractions: Matrix) -> Floats:
         return np.asarray((self._shares * fractions).sum(axis=1))
@@ -139,11 +141,11 @@ class _Search:
                 spare[[agent, giver]] += shares[[agent, giver], item] * (part, -part)
         return fractions
 
-    def _take(self, found: Optimum | None) -> None:
-        if found is None or self._received(found.fractions).min() < self._floor - ROUNDING:
+    def _take(self, fractions: Matrix) -> None:
+        if self._received(fractions).min() < self._floor - ROUNDING:
             return
-        if not (self._envy_free and envies(self._shares, found.fractions).max() > 16 * ROUNDING):
-            self.best = found.fractions
+        if not (self._envy_free and envies(self._shares, fractions).max() > 16 * ROUNDING):
+            self.best = fractions
 
 
 def _rates(scored: Matrix) -> Floats:

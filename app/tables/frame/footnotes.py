@@ -3,8 +3,8 @@
 import re
 
 from cakecut.tables import headings
-from cakecut.tables.cells import Kind
-from cakecut.tables.frame.outline import SEARCH, Outline, has_digit
+from cakecut.tables.cells import Kind, has_digit
+from cakecut.tables.frame.outline import SEARCH, Outline
 from cakecut.tables.grid import Indices
 from cakecut.tables.time.stamps import is_stamp
 

@@ -5,8 +5,8 @@ from itertools import pairwise
 import numpy as np
 
 from cakecut.tables import headings
-from cakecut.tables.cells import Kind
-from cakecut.tables.frame.outline import SEARCH, Outline, has_digit, has_values, is_corner
+from cakecut.tables.cells import Kind, has_digit
+from cakecut.tables.frame.outline import SEARCH, Outline, has_values, is_corner
 from cakecut.tables.grid import Indices
 from cakecut.tables.time.appearances import are_stamps, shows_a_date
 from cakecut.tables.time.stamps import is_stamp

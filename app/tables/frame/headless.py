@@ -4,8 +4,8 @@ import numpy as np
 
 from cakecut.formatting.text import quoted
 from cakecut.tables import headings
-from cakecut.tables.cells import Kind
-from cakecut.tables.frame.outline import SEARCH, Outline, has_digit, is_corner
+from cakecut.tables.cells import Kind, has_digit
+from cakecut.tables.frame.outline import SEARCH, Outline, is_corner
 from cakecut.tables.grid import Grid, Indices
 from cakecut.tables.remarks import Remarks
 

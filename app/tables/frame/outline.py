@@ -3,7 +3,7 @@
 import numpy as np
 
 from cakecut.tables import headings
-from cakecut.tables.cells import Kind
+from cakecut.tables.cells import Kind, has_digit
 from cakecut.tables.grid import Grid
 
 #: How far down a header is looked for.
@@ -48,7 +48,3 @@ def is_corner(text: str) -> bool:
     return not has_digit(text) and any(
         text in words for words in (headings.SLOT, headings.AGENT, headings.NAME)
     )
-
-
-def has_digit(text: str) -> bool:
-    return any(map(str.isdigit, text))

@@ -42,8 +42,12 @@ class Columns:
     def heading(self, column: int) -> str:
         return next(filter(None, self.grid.column(column, self.header[::-1])), "")
 
+    def name(self, column: int) -> str:
+        """Its heading in quotes, or else its letter."""
+        return quoted(heading) if (heading := self.heading(column)) else letter(column)
+
     def place(self, column: int) -> str:
-        return f"column {quoted(heading) if (heading := self.heading(column)) else letter(column)}"
+        return f"column {self.name(column)}"
 
     def layers(self, columns: list[int]) -> list[list[str]]:
         """Each row of the header, over these columns."""
@@ -158,13 +162,17 @@ def key_columns(table: Columns, reading: Reading, remarks: Remarks) -> list[int]
     return in_label_order(table, keys)
 
 
+def has_start(table: Columns, keys: list[int]) -> bool:
+    """Without one, a heading such as Hour ending is that of the labels themselves."""
+    return any(table.heading(key) in headings.START for key in keys)
+
+
 def in_label_order(table: Columns, keys: list[int]) -> list[int]:
     """A start comes before its end and a day before its time, whichever way the columns run."""
-    has_start = any(table.heading(column) in headings.START for column in keys)
     ends = {
         column
         for column in keys
-        if table.heading(column) in headings.END and (has_start or table.is_clock(column))
+        if table.heading(column) in headings.END and (has_start(table, keys) or table.is_clock(column))
     }
     return sorted(keys, key=lambda column: (column in ends, table.is_clock(column), column))
 

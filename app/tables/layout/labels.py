@@ -4,7 +4,7 @@ import numpy as np
 
 from cakecut.tables import headings
 from cakecut.tables.cells import folded
-from cakecut.tables.layout.columns import Columns
+from cakecut.tables.layout.columns import Columns, has_start
 from cakecut.tables.layout.titles import joined_labels, joined_ranges, names_among
 from cakecut.tables.time.stamps import is_time_of_day, span_in
 from cakecut.tables.time.typed_times import from_serial
@@ -30,12 +30,7 @@ def titles_down(table: Columns, keys: list[int], in_rows: bool) -> list[str]:
             cells[:] = [from_serial(int(cell))[:10] if cell.isdecimal() else cell for cell in cells]
         elif column != keys[0] and table.heading(column) in headings.HOUR:
             cells[:] = [f"{cell}:00" if cell.isdecimal() else cell for cell in cells]
-    return joined_ranges(parts, [table.heading(key) for key in keys] if _has_start(table, keys) else ())
-
-
-def _has_start(table: Columns, keys: list[int]) -> bool:
-    """Without one, a heading such as Hour ending is that of the labels themselves."""
-    return any(table.heading(key) in headings.START for key in keys)
+    return joined_ranges(parts, [table.heading(key) for key in keys] if has_start(table, keys) else ())
 
 
 def days_above(table: Columns, key: int) -> list[str | None] | None:

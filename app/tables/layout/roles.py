@@ -121,10 +121,7 @@ def find_layout(grid: Grid, frame: Frame, reading: Reading, remarks: Remarks) ->
     if not columns:
         raise remarks.error("there are no agents; after the labels, give each agent a column under its name")
     if left_out := sorted({*table.all} - {*keys, *columns, *(rules if in_rows else ())}):
-        names = [
-            quoted(table.heading(column)) if table.heading(column) else letter(column) for column in left_out
-        ]
-        remarks.note(f"column {listed(names)} left out")
+        remarks.note(f"column {listed([*map(table.name, left_out)])} left out")
     days = days_above(table, keys[0]) if keys and not in_rows else None
     if days:
         table = table.within(table.rows[[day is not None for day in days]], table.all)

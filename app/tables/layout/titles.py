@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from cakecut.formatting.text import quoted
 from cakecut.tables import headings
-from cakecut.tables.cells import MISSING, NO_RESULT, UNSAVED, folded
+from cakecut.tables.cells import MISSING, NO_RESULT, UNSAVED, folded, has_digit
 from cakecut.tables.remarks import Remarks
 from cakecut.tables.time.appearances import are_stamps, shows_a_date
 from cakecut.tables.time.stamps import is_stamp, span_in
@@ -65,7 +65,7 @@ def _parts_given(layer: Sequence[str]) -> set[str]:
 
 def first_label_layer(layers: Sequence[Sequence[str]]) -> int:
     """The rows of a header from this one on label its slots: a title or a group above times is no part."""
-    for top, layer in enumerate(layers[:-1] if len(layers) > 1 else ()):
+    for top, layer in enumerate(layers[:-1]):
         if _are_labels(joined_ranges([each[:60] for each in layers[top:]])):
             return top
         if _tells_days(layer) and not any("day" in _parts_given(lower) for lower in layers[top + 1 :]):
@@ -89,7 +89,7 @@ def _tells_days(layer: Sequence[str]) -> bool:
     """Whether the layer seems to tell days apart, if perhaps in a language that is not known."""
     cells = {*filter(None, layer[:60])}
     return len(cells) > 1 and all(
-        shows_a_date(cell) or (any(map(str.isdigit, cell)) and cell not in headings.NUMBERED_SLOT)
+        shows_a_date(cell) or (has_digit(cell) and cell not in headings.NUMBERED_SLOT)
         for cell in cells
         if cell not in headings.TOTAL
     )

@@ -51,8 +51,9 @@ def ticked_slots(table: Columns, reading: Reading, remarks: Remarks) -> Listing 
     limits.require_shape(remarks.source, len(names), len(slots))
     values, places = np.zeros((len(names), len(slots))), {label: at for at, label in enumerate(slots)}
     for column, cells in ticks.items():
+        slot_of = {one: places[_label(table.heading(column), one)] for one in {*chain(*cells)}}
         for agent, own in enumerate(cells):
-            values[agent, [places[_label(table.heading(column), one)] for one in own]] = 1
+            values[agent, [slot_of[one] for one in own]] = 1
     remarks.note(f"{counted(len(names), 'agent')} in rows, each listing the slots that it ticked")
     if left_out := [column for column in table.all if column not in (*named, *questions)]:
         remarks.note(f"{listed([table.place(column) for column in left_out])} left out")
@@ -157,14 +158,15 @@ def _slots(
     for question in dict.fromkeys(questions.values()):
         columns = [column for column in ticks if questions[column] == question]
         cells = [own for column in columns for own in ticks[column]]
-        options = {one: at for at, one in enumerate(dict.fromkeys(chain(*cells)))}
-        order = by_meaning([*options]) if options else []
+        options = [*dict.fromkeys(chain(*cells))]
+        order = by_meaning(options) if options else []
         if order is None:
             _require_no_stray(table, columns, ticks, reading, remarks)
-            order = by_mention([[options[one] for one in own] for own in cells], remarks)
-        pairs = [(column, [*options][at]) for column in columns for at in order]
+            numbers = {one: at for at, one in enumerate(options)}
+            order = by_mention([[numbers[one] for one in own] for own in cells], remarks)
+        pairs = [(column, options[at]) for column in columns for at in order]
         if all(_label(table.heading(column), one).startswith(one) for column, one in pairs):
-            pairs = [(column, [*options][at]) for at in order for column in columns]
+            pairs = [(column, options[at]) for at in order for column in columns]
         slots |= {_label(table.heading(column), one): column for column, one in pairs}
     if not slots:
         raise remarks.error("nobody has ticked a slot")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from cakecut.tables import headings
-from cakecut.tables.cells import folded
+from cakecut.tables.cells import folded, has_digit
 from cakecut.tables.time.stamps import is_stamp
 from cakecut.tables.time.words import MONTHS, SHORT_WEEKDAYS, WEEKDAYS, calendar_word
 
@@ -28,7 +28,7 @@ def shows_a_date(text: str) -> bool:
     is_named = any(
         word in MONTHS or word in WEEKDAYS or word in SHORT_WEEKDAYS for word in _WORD.findall(key)
     )
-    is_numbered = any(map(str.isdigit, key))
+    is_numbered = has_digit(key)
     return bool(
         (is_named and is_numbered) or calendar_word(key) or _YEAR.search(key) or _NUMERIC_DATE.search(key)
     )

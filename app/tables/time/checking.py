@@ -6,10 +6,7 @@ from cakecut.axes.geometry import DAY
 from cakecut.tables.options import Reading
 from cakecut.tables.remarks import Remarks
 from cakecut.tables.slot_labels import Labels
-from cakecut.tables.time.placing import HOUR, Room, Slot
-
-#: A range that passes midnight and lasts this long may have been written the wrong way round.
-_LONGEST_NIGHT = 18 * HOUR
+from cakecut.tables.time.placing import LONGEST_NIGHT, Room, Slot
 
 
 def check_against_labels(
@@ -29,7 +26,7 @@ def check_against_labels(
         if weeks and label.start.weekday is not None:
             doubts.setdefault("begins that weekday again, so it is taken as a week later", at)
         is_backwards = label.end and (label.end.seconds or DAY) < (label.start.seconds or 0)
-        if is_backwards and not label.last_day and end - mark > _LONGEST_NIGHT:
+        if is_backwards and not label.last_day and end - mark > LONGEST_NIGHT:
             doubts.setdefault("is taken to end on the next day; if it runs backwards, mend it", at)
     if reading.labels is None and not labels.are_ends and _fill_a_day_as_ends(stated):
         doubts[

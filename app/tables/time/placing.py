@@ -18,6 +18,8 @@ from cakecut.tables.time.stamps import Stamp
 HOUR = 3600
 #: The longest step past midnight: for a label that names the day before, and for one that names no day.
 _SAME_EVENING, _SAME_NIGHT = 6 * HOUR, 12 * HOUR
+#: A range that passes midnight and lasts longer than this was more likely written the wrong way round.
+LONGEST_NIGHT = 18 * HOUR
 
 
 class Slot(NamedTuple):

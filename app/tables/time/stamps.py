@@ -8,7 +8,7 @@ from attrs import define
 
 from cakecut.axes.zones import PAIRS
 from cakecut.tables import vocabulary
-from cakecut.tables.cells import folded
+from cakecut.tables.cells import folded, has_digit
 from cakecut.tables.time.words import MONTHS, SHORT_WEEKDAYS, WEEKDAYS, calendar_word
 
 #: Hours east of UTC; None where an abbreviation is used in more than one part of the world.
@@ -115,7 +115,7 @@ def is_time_of_day(text: str) -> bool:
 
 def span_in(text: str) -> Span | None:
     """What a label says of time, if it says nothing else."""
-    if len(text) > 300 or (not any(map(str.isdigit, text)) and folded(text) not in ("noon", "midnight")):
+    if len(text) > 300 or (not has_digit(text) and folded(text) not in ("noon", "midnight")):
         return None
     # Forms put the question first: "When can you come? [Mon 9:00]".
     text = _QUESTION.sub(r"\1", text) if text.endswith("]") else text

@@ -19,6 +19,7 @@ from cakecut.tables.cells import folded
 from cakecut.tables.range_syntax import BACKWARDS, NO_END, UNREADABLE, BadRange, halves
 from cakecut.tables.time.clocks import Clock
 from cakecut.tables.time.dates import BadDate, day_after, days_of, possible_orders
+from cakecut.tables.time.placing import LONGEST_NIGHT
 from cakecut.tables.time.stamps import EARLIEST_MORNING, Span, Stamp, span_in
 from cakecut.tables.time.words import weekday_in
 
@@ -26,8 +27,6 @@ from cakecut.tables.time.words import weekday_in
 Interval: TypeAlias = tuple[float, float]
 
 _ONE_DAY = timedelta(days=1)
-#: Times that would pass midnight and last longer than this were more likely written the wrong way round.
-_LONGEST_NIGHT = 18 * 3600
 #: No clock goes back by more.
 _LARGEST_CHANGE = 2 * 3600
 _BARE_HOURS = re.compile(r"(\d\d?) ?(?:[-–—]|to|\.\.) ?(\d\d?)")
@@ -236,7 +235,7 @@ def _timed(
 
 def _longest_night(axis: Axis) -> float:
     first, last = axis.moment(axis.limits[0]), axis.moment(axis.limits[1] - 1)
-    return DAY / 2 if first.date() == last.date() else _LONGEST_NIGHT
+    return DAY / 2 if first.date() == last.date() else LONGEST_NIGHT
 
 
 def _is_printed_so(opens: int, closes: int, axis: Axis) -> bool:

@@ -160,9 +160,12 @@ def _votes(words: dict[int, str], reading: Reading, remarks: Remarks) -> dict[in
     maybe = yes * (DEFAULT_IF_NEED_BE if reading.if_need_be is None else reading.if_need_be)
     worth = {"best": 1.0, "yes": yes, "maybe": maybe, "no": 0.0, "cross": yes * ("yes" not in cast)}
     shown = {vote: quoted(words[code]) for code, vote in votes.items() if vote == "best"}
-    shown |= {"yes": "Yes"} | {"maybe": "If need be"} if "maybe" in cast else {"yes": "Yes"}
+    shown["yes"] = "Yes"
+    if "maybe" in cast:
+        shown["maybe"] = "If need be"
+    shown["no"] = "No"
     if cast - {"cross"}:
-        remarks.note(", ".join(f"{word} is {worth[vote]:g}" for vote, word in (shown | {"no": "No"}).items()))
+        remarks.note(", ".join(f"{word} is {worth[vote]:g}" for vote, word in shown.items()))
     if given:
         remarks.note(listed([f"{quoted(words[code])} is {number:g}" for code, number in given.items()]))
     if "cross" in cast:

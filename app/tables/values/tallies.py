@@ -20,6 +20,11 @@ _SURE_TERMS, _SURE_ONES = 16, 5
 #: An agent who writes 1 and 0 may well agree with a count of so few slots.
 _SHORT_COUNT = 3
 SKIP_OR_KEEP = "give --totals skip to leave it out, or --totals keep if it is an agent"
+SUM_LEFT_OUT = "left out, as it is the sum of the others; give --totals keep to keep it"
+
+
+def may_be_a_total(title: str) -> str:
+    return f"this is the sum of the others; if it is a total, give --ignore {quoted(title)}"
 
 
 def find_tallies(lines: Lines, among: NDArray[np.bool_], reading: Reading, remarks: Remarks) -> list[int]:
@@ -39,7 +44,8 @@ def _beside_votes(
     for line in np.flatnonzero(others & lines.kinds.any(axis=1)).tolist():
         title, numbers = lines.titles[line], lines.values[line]
         if Kind.TEXT in lines.kinds[line]:
-            tallies += [line] * _are_counts(lines.cells(line))
+            if _are_counts(lines.cells(line)):
+                tallies.append(line)
         elif Kind.NUMBER not in lines.kinds[line]:
             continue
         elif title in headings.TALLY or (len(title) > 1 and vote_in(title)):
@@ -48,15 +54,12 @@ def _beside_votes(
         elif numbers.max() > 1 and any(np.array_equal(numbers, count) for count in counts):
             tallies.append(line)
         elif len(votes) > 1 and numbers.any() and np.array_equal(numbers, (votes == votes.max()).sum(axis=0)):
-            tallies += [line] * (is_long := len(numbers) > _SHORT_COUNT)
-            remedy = (
-                "--totals keep if it is an agent"
-                if is_long
-                else f"--ignore {quoted(title)} if it is no agent"
-            )
-            remarks.warn(
-                f"this counts the votes{', and is left out' * is_long}; give {remedy}", lines.place(line)
-            )
+            if len(numbers) > _SHORT_COUNT:
+                tallies.append(line)
+                warning = "this counts the votes, and is left out; give --totals keep if it is an agent"
+            else:
+                warning = f"this counts the votes; give --ignore {quoted(title)} if it is no agent"
+            remarks.warn(warning, lines.place(line))
         elif tallies or (1 < numbers.max() <= len(votes) and not (numbers % 1).any()):
             unexplained.append(line)
     if unexplained and reading.totals is None:
@@ -76,7 +79,7 @@ def _sums(lines: Lines, among: NDArray[np.bool_], reading: Reading, remarks: Rem
     title, place = lines.titles[line], lines.place(line)
     terms = np.count_nonzero(lines.values[among], axis=0) - (lines.values[line] != 0)
     if not title:
-        remarks.warn("left out, as it is the sum of the others; give --totals keep to keep it", place)
+        remarks.warn(SUM_LEFT_OUT, place)
     is_named = title in headings.TALLY or (len(title) > 1 and vote_in(title) == "yes" and terms.max() > 1)
     if not title or is_named or (reading.totals == "skip" and terms.max() > 1):
         return [line]
@@ -84,7 +87,7 @@ def _sums(lines: Lines, among: NDArray[np.bool_], reading: Reading, remarks: Rem
     if terms[terms > 1].sum() >= sure and np.ptp(lines.values[line]):
         raise remarks.error(f"{quoted(title)} is the sum of the others; {SKIP_OR_KEEP}", place)
     if lines.values.shape[1] > 2 and terms.max() > 1 and title not in headings.LIKELY_AGENT:
-        remarks.warn(f"this is the sum of the others; if it is a total, give --ignore {quoted(title)}", place)
+        remarks.warn(may_be_a_total(title), place)
     return []
 
 

@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 
 from cakecut.formatting.text import listed, quoted
 from cakecut.tables import headings
-from cakecut.tables.cells import Kind
+from cakecut.tables.cells import Kind, has_digit
 from cakecut.tables.options import Reading
 from cakecut.tables.remarks import Remarks
 from cakecut.tables.values.block import Lines
-from cakecut.tables.values.tallies import SKIP_OR_KEEP, find_tallies
+from cakecut.tables.values.tallies import SKIP_OR_KEEP, SUM_LEFT_OUT, find_tallies, may_be_a_total
 
 
 def lines_to_keep(lines: Lines, *, are_agents: bool, reading: Reading, remarks: Remarks) -> NDArray[np.bool_]:
@@ -45,15 +45,15 @@ def lines_to_keep(lines: Lines, *, are_agents: bool, reading: Reading, remarks: 
 def _ends_in_a_total(slots: Lines, remarks: Remarks) -> bool:
     """Whether the last slot is the sum of the others, under a title that is unlike theirs."""
     (*titles, title), values, place = slots.titles, slots.values, slots.place(len(slots.titles) - 1)
-    if len(titles) < 2 or any(map(str.isdigit, title)) or not values[-1].any():
+    if len(titles) < 2 or has_digit(title) or not values[-1].any():
         return False
     if not _sums_up(values[-1], values[:-1]):
         return False
-    if not title or (values.shape[1] > 1 and all(any(map(str.isdigit, other)) for other in titles)):
-        remarks.warn("left out, as it is the sum of the others; give --totals keep to keep it", place)
+    if not title or (values.shape[1] > 1 and all(map(has_digit, titles))):
+        remarks.warn(SUM_LEFT_OUT, place)
         return True
     if values.shape[1] > 2 and np.count_nonzero(values[:-1].any(axis=1)) > 1:
-        remarks.warn(f"this is the sum of the others; if it is a total, give --ignore {quoted(title)}", place)
+        remarks.warn(may_be_a_total(title), place)
     return False
 
 
