@@ -12,7 +12,7 @@ from cakecut.agents.behaviour import IDEAL, Behaviour
 from cakecut.agents.valuations import Valuation
 from cakecut.protocols.errors import InputError
 from cakecut.protocols.messages import Answer, Eval, Query
-from cakecut.protocols.settings import MinShare, is_number, require_name
+from cakecut.protocols.settings import MinShare, is_number, require_entitlement, require_name
 from cakecut.protocols.venue import Length
 
 #: Past this, sums of values could overflow.
@@ -87,9 +87,12 @@ class Agent:
     min_length: Length | None = field(default=None, kw_only=True)
     max_length: Length | None = field(default=None, kw_only=True)
     min_share: MinShare = field(default=None, kw_only=True)
+    #: Its claim beside the others'. It scales a proportional share, and its part in a fair objective.
+    entitlement: float = field(default=1.0, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         require_name(self.name)
+        require_entitlement(self.entitlement)
         if not is_number(self.weight) or self.weight < 0:
             raise InputError(f"weight is {self.weight!r}; it must be a finite number, 0 or more")
         if not isinstance(self.valuation, Command) and not callable(getattr(self.valuation, "eval", None)):

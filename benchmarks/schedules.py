@@ -99,7 +99,7 @@ def _pass(slots: int, longest: int) -> Callable[[], float]:
     """It times one pass, in nanoseconds a cell."""
     values, names = Case("noise", 100, slots, seed=1).values(), list(map(str, range(100)))
     rules = Rules(only_wanted=True, changeover=1 / slots, min_length=4 / slots, max_length=longest / slots)
-    edges, terms = np.arange(slots + 1) / slots, Goal.of(rules).terms(len(names), None)
+    edges, terms = np.arange(slots + 1) / slots, Goal.of(rules).terms(names, None)
     wishes = Wishes.of(edges, Cake.of(values, whole=False).sums, terms, names)
     problem = Posed.of(wishes, Spread.exact(wishes.edges)).problem
     one_pass = partial(relaxed_bound, problem, problem.closes[-1] // 50)

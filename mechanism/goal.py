@@ -1,10 +1,11 @@
 """What a user asked for: the rules in force, and the objective."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import reduce
 from typing import Any
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from cakecut.mechanism.objectives.objective import Objective
 from cakecut.mechanism.objectives.registry import OBJECTIVES
@@ -14,10 +15,10 @@ from cakecut.mechanism.rules.rooms import Rooms
 from cakecut.mechanism.rules.rule import Rule
 from cakecut.mechanism.rules.terms import Terms
 from cakecut.protocols.errors import InputError, unknown
-from cakecut.protocols.settings import OWN, OWN_KEYWORDS, Rules, as_flag
+from cakecut.protocols.settings import ENTITLEMENTS, OWN, OWN_KEYWORDS, Rules, as_flag, require_entitlement
 from cakecut.protocols.venue import Venue
 
-_FREE = Terms(agents=1, slot_edges=(0.0, 1.0), venue=Venue(scale="any"))
+_FREE = Terms(names=("",), slot_edges=(0.0, 1.0), venue=Venue(scale="any"))
 
 
 def rule_keywords() -> tuple[str, ...]:
@@ -30,23 +31,40 @@ class Goal:
     #: Those for everyone, and then those that some agents have in their place.
     rules: tuple[Rule, ...]
     objective: Objective
+    #: By name, where they are not 1.
+    entitlements: Mapping[str, float] = field(factory=dict)
 
     @classmethod
     def of(cls, chosen: Rules) -> "Goal":
         """Raises `InputError` for an option that is unknown, or that has a value which its rule refuses."""
         for keyword in chosen:
-            if keyword not in (*rule_keywords(), OWN):
+            if keyword not in (*rule_keywords(), OWN, ENTITLEMENTS):
                 raise InputError(unknown("rule", keyword, rule_keywords()))
         if not isinstance(chosen.objective, str) or chosen.objective not in OBJECTIVES:
             raise InputError(unknown("objective", str(chosen.objective), OBJECTIVES))
         values = {"pieces": chosen.pieces, **chosen}
         rules = tuple(rule(values[keyword]) for keyword, rule in RULES.items() if keyword in values)
-        return cls((*rules, *_own_rules(chosen.get(OWN, {}))), OBJECTIVES[chosen.objective])
+        rules += tuple(_own_rules(chosen.get(OWN, {})))
+        return cls(rules, OBJECTIVES[chosen.objective], _entitlements(chosen.get(ENTITLEMENTS, {})))
 
-    def terms(self, agents: int, slot_edges: Sequence[float] | None, venue: Venue | None = None) -> Terms:
+    def objective_for(self, names: Sequence[str]) -> Objective:
+        """With the entitlements of these agents, in their order."""
+        entitlements = tuple(self.entitlements.get(name, 1.0) for name in names)
+        return evolve(self.objective, entitlements=entitlements) if self.entitlements else self.objective
+
+    @property
+    def heeds_entitlements(self) -> bool:
+        return not self.objective.is_a_sum or bool(self.flag(lambda terms: terms.is_proportional))
+
+    def terms(
+        self, names: Sequence[str], slot_edges: Sequence[float] | None, venue: Venue | None = None
+    ) -> Terms:
         """Raises `InputError` for a rule that makes no sense on this cake."""
         edges = None if slot_edges is None else tuple(slot_edges)
-        free = Terms(agents=agents, slot_edges=edges, venue=venue or Venue())
+        claims = {name: self.entitlements.get(name, 1.0) for name in names}
+        whole = math.fsum(claims.values())
+        claims = {name: own / whole for name, own in claims.items()} if len({*claims.values()}) > 1 else {}
+        free = Terms(names=tuple(names), claims=claims, slot_edges=edges, venue=venue or Venue())
         by_owner: dict[str | None, dict[str, Rule]] = {None: {}}
         for rule in self.rules:
             by_owner.setdefault(rule.owner, dict(by_owner[None]))[rule.keyword] = rule
@@ -124,6 +142,14 @@ def _own_rules(by_name: Any) -> Iterator[Rule]:
                 yield RULES[keyword](value, name)
         except InputError as error:
             raise InputError(f'agent "{name}": {error}') from None
+
+
+def _entitlements(by_name: Any) -> dict[str, float]:
+    if not isinstance(by_name, Mapping):
+        raise InputError("entitlements must be listed by name")
+    for entitlement in by_name.values():
+        require_entitlement(entitlement)
+    return dict(by_name)
 
 
 def _shaped(free: Terms, rules: Mapping[str, Rule]) -> Terms:

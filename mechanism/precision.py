@@ -14,6 +14,10 @@ QUERY_LIMIT = 100_000_000
 #: The most values, agents by items, that a mechanism hands to a solver.
 MOST_VALUES = 50_000_000
 
+#: What may stop a run short of epsilon.
+OUT_OF_QUERIES = "--max-queries was reached"
+OUT_OF_TIME = "the time limit or Ctrl-C ended the search"
+
 
 def additive_epsilon(settings: Settings, totals: Sequence[float]) -> float:
     """The welfare that the run may lose.
@@ -42,10 +46,10 @@ def is_within(allowed: float, reached: float, bound: float) -> bool:
 
 
 def allowed_gap(settings: Settings, score: float, agents: int = 1) -> float:
-    """How far above `score` the bound may be. For the lowest value, the `agents` share epsilon."""
+    """How far above `score` the bound may be. Unless it is a sum, the `agents` share epsilon."""
     if settings.multiplicative:
         return settings.epsilon * score
-    return settings.epsilon / (agents if Goal.of(settings.rules).objective.takes_lowest else 1)
+    return settings.epsilon / (1 if Goal.of(settings.rules).objective.is_a_sum else agents)
 
 
 def guarantee_for(settings: Settings, score: float, bound: float, agents: int = 1) -> str | None:

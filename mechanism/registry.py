@@ -26,6 +26,8 @@ class Entry:
     uses_solver: bool = False
     #: It keeps whatever rules and objective `panel.settings` has. Any other is refused them.
     keeps_rules: bool = False
+    #: It keeps `--envy-free` to within epsilon, whether or not that is given.
+    keeps_envy_free: bool = False
     #: Raise it with any change to what the mechanism asks or concludes, given the same answers.
     revision: int = 1
 
@@ -54,6 +56,7 @@ MECHANISMS: dict[str, Entry] = {
         Entry("quantiles", "welfare.quantiles:quantiles", **_OPTIMISER, revision=3),
         Entry("discretize", "welfare.discretize:discretize", **_OPTIMISER),
         Entry("highest-bidder", "welfare.highest_bidder:highest_bidder", connected=False, uses_epsilon=True),
+        Entry("envy-free", "elicitation.envy_free:envy_free", uses_epsilon=True, keeps_envy_free=True),
         Entry("cut-and-choose", "classic.cut_and_choose:cut_and_choose", agents=2),
         Entry("last-diminisher", "classic.last_diminisher:last_diminisher"),
         Entry("even-paz", "classic.even_paz:even_paz"),

@@ -24,6 +24,10 @@ DEFAULT_RESOLUTION = 0.005
 
 #: The rules that an agent may have for itself, and the keyword under which `Rules` holds those by name.
 OWN_KEYWORDS, OWN = ("min_length", "max_length", "min_share"), "own"
+#: The keyword under which it holds, by name, the entitlements that are not 1.
+ENTITLEMENTS = "entitlements"
+#: Entitlements lie between 1 / this and this.
+LARGEST_ENTITLEMENT = 1e9
 
 
 def is_number(value: object) -> bool:
@@ -42,6 +46,12 @@ def is_count(value: object) -> bool:
 def require_positive(name: str, value: Any) -> None:
     if not is_number(value) or value <= 0:
         raise InputError(f"{name} is {value!r}; it must be a finite number above 0")
+
+
+def require_entitlement(value: Any) -> None:
+    if not (is_number(value) and 1 / LARGEST_ENTITLEMENT <= value <= LARGEST_ENTITLEMENT):
+        limits = f"{1 / LARGEST_ENTITLEMENT:g} to {LARGEST_ENTITLEMENT:g}"
+        raise InputError(f"entitlement is {value!r}; it must be a number above 0, from {limits}")
 
 
 def require_name(name: Any) -> None:

@@ -10,6 +10,8 @@ from cakecut.cli.strip import strip
 from cakecut.cli.terminal import console
 from cakecut.formatting.numbers import counted, duration, fixed
 from cakecut.formatting.text import visible
+from cakecut.mechanism.rules.envy_free import NO_ENVY
+from cakecut.protocols.settings import is_number
 from cakecut.reports.notices import resolution_caveat
 from cakecut.reports.proof import Proof
 from cakecut.reports.timetable import Timetable
@@ -34,10 +36,13 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
     if proof.objective == "welfare":
         yield "Welfare", f"{fixed(result.welfare)}, {proof.headline}"
     else:
-        yield "Lowest", f"{fixed(details['minimum'])}, {proof.headline}"
+        label, field = ("Nash", "nash") if "nash" in details else ("Lowest", "minimum")
+        yield label, f"{fixed(details[field])}, {proof.headline}"
         yield "Welfare", fixed(result.welfare)
     if proof.reached is not None and not result.optimal:
         yield "Bound", proof.sentence
+    if is_number(details.get("envy")):
+        yield "Envy", f"{details['envy']:.3g} of an agent's total" if details["envy"] > NO_ENVY else "none"
     if result.guarantee:
         yield "Proven", result.guarantee
     if caveat := resolution_caveat(result):

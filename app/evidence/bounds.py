@@ -44,7 +44,7 @@ def check_bound(
     is_exact = cells.within_limit(len(totals)) is cells
 
     def verdicts(stop: Flag) -> Iterator[Verdict]:
-        for reached, proven in best_scores(cells, staircases, terms.floor, objective, stop, claimed=bound):
+        for reached, proven in best_scores(cells, staircases, terms.floors, objective, stop, claimed=bound):
             refuted = Verdict("refuted", reached) if reached > bound and is_exact else Verdict("unsettled")
             yield Verdict("confirmed") if proven <= bound else refuted
             if proven <= bound or reached > bound:
@@ -57,7 +57,7 @@ def check_schedule_bound(answers: Answers, objective: Objective, bound: float, b
     """Likewise under schedule rules. A better schedule for valuations that fit the answers refutes it."""
     weights = objective.weights(answers.estimate.totals)
     unit = float((weights * answers.estimate.totals).max())
-    answers = evolve(answers, rates=weights / unit)
+    answers = evolve(answers, rates=weights / unit, exponents=objective.exponents(len(weights)))
 
     def verdicts(stop: Flag) -> Iterator[Verdict]:
         yield Verdict("unsettled")

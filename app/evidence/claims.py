@@ -34,7 +34,7 @@ from cakecut.result import ROUGHLY, Result
 
 _NUMBER = r"(\d+(?:\.\d+)?(?:e[+-]\d+)?)"
 _SHARE = re.compile(rf"a share of at least {_NUMBER} each")
-_ENVY = re.compile(r"envy at most 1/([1-9]\d{0,5})")
+_ENVY = re.compile(rf"envy at most {_NUMBER}(?:/([1-9]\d{{0,5}}))?")
 _NEAR_BEST = re.compile(
     rf"(?:(\w+) )?within (a factor of )?{_NUMBER} of the (optimum|best under these rules)"
 )
@@ -51,12 +51,14 @@ class Claims:
         self._result, self._settings, self._goal = result, settings, Goal.of(settings.rules)
         self._places = [place for place, share in enumerate(result.agents) if share.dropped is None]
         self._shares = [result.agents[place] for place in self._places]
-        self._terms = self._goal.terms(len(self._shares), settings.slot_edges, settings.venue)
+        names = [share.name for share in self._shares]
+        self._objective = self._goal.objective_for(names)
+        self._terms = self._goal.terms(names, settings.slot_edges, settings.venue)
         self._testimonies = [testimonies[place] for place in self._places]
         self._totals = [own.total for own in self._testimonies]
         self._holdings = [share.pieces for share in self._shares]
         self._seen_by = cache(lambda judge: self._testimonies[judge].worth(self._holdings))
-        self._score = self._goal.objective.score([share.value for share in self._shares], self._totals)
+        self._score = self._objective.score([share.value for share in self._shares], self._totals)
         field = self._goal.objective.field
         self._bound = result.upper_bound if field is None else result.details.get(f"{field}_bound")
 
@@ -70,7 +72,11 @@ class Claims:
         if math.inf in self._totals and claims_something:
             silent = self._shares[self._totals.index(math.inf)].name
             yield f'the result has a bound or a guarantee, but "{silent}" never said what the cake is worth'
-        for breach in self._goal.breaches(self._appraisal):
+        # A run keeps the envy rule only as far as its `envy` says.
+        stated = evolve(self._appraisal, envy=result.details.get("envy", 0.0))
+        for breach in _as_possible(EnvyFree(True).breaches(stated)) if "envy" in result.details else ():
+            yield f"result.envy is {stated.envy!r}, but {breach}"
+        for breach in self._goal.breaches(stated):
             yield f"the division breaks the rules: {breach}"
         yield from self._unwitnessed()
         if result.guarantee is not None:
@@ -83,10 +89,11 @@ class Claims:
 
     def verdicts_on_bounds(self, budget: Budget) -> dict[str, Verdict]:
         """By the field of each bound that the result states."""
-        objective, settings = self._goal.objective, self._settings
+        settings = self._settings
         keen = [at for at, total in enumerate(self._totals) if total > 0]
         staircases = [Staircase(*self._testimonies[at].staircase) for at in keen]
         names = [self._shares[at].name for at in keen]
+        objective, totals = self._goal.objective_for(names), [self._totals[at] for at in keen]
         stated: dict[str, tuple[Objective, float | None]] = {
             "upper_bound": (Utilitarian(), self._result.upper_bound)
         }
@@ -95,16 +102,16 @@ class Claims:
         verdicts = {}
         for field, (scored_by, bound) in stated.items():
             if bound is not None:
-                weighted = [
-                    scored_by.weight(self._totals[at]) * self._testimonies[at].rounding for at in keen
-                ]
-                rounding = max(weighted, default=0.0) if scored_by.takes_lowest else math.fsum(weighted)
+                weighted = scored_by.weights(totals) * [self._testimonies[at].rounding for at in keen]
+                rounding = float(weighted.max(initial=0.0)) if scored_by.takes_lowest else math.fsum(weighted)
                 eased = bound * (1 + 2 * PROOF_TOLERANCE) + rounding
-                if self._terms.is_schedule and keen:
+                if (self._terms.is_schedule or objective.multiplies) and keen:
                     answers = Answers(staircases, names, self._terms, np.ones(len(keen)), settings)
                     verdicts[field] = check_schedule_bound(answers, scored_by, eased, budget)
                 else:
-                    verdicts[field] = check_bound(staircases, self._terms, scored_by, eased, budget)
+                    verdicts[field] = check_bound(
+                        staircases, self._terms.among(keen), scored_by, eased, budget
+                    )
         return verdicts
 
     def _unwitnessed(self) -> Iterator[str]:
@@ -163,7 +170,7 @@ class Claims:
 
     def _against(self, promise: str) -> Iterator[str]:
         """What speaks against one part of the guarantee."""
-        if promise in (rule.guarantee for rule in self._goal.rules):
+        if promise in (rule.guarantee for rule in self._goal.rules if not isinstance(rule, EnvyFree)):
             return
         division = self._appraisal
         if promise == "proportional":
@@ -173,7 +180,7 @@ class Claims:
         elif promise == "envy-free":
             yield from _as_possible(EnvyFree(True).breaches(division))
         elif envy := _ENVY.fullmatch(promise):
-            lenient = evolve(division, rounding=division.rounding + 1 / int(envy[1]))
+            lenient = evolve(division, envy=float(envy[1]) / int(envy[2] or 1))
             yield from _as_possible(EnvyFree(True).breaches(lenient))
         elif near := _NEAR_BEST.fullmatch(promise):
             yield from self._against_nearness(near[1], bool(near[2]), float(near[3]), near[4] == "optimum")
@@ -188,11 +195,11 @@ class Claims:
         if settings.multiplicative:
             asked, allowed = 1 + settings.epsilon, settings.epsilon * self._score
         else:
-            sharing = sum(total > 0 for total in self._totals) if objective.takes_lowest else 1
+            sharing = sum(total > 0 for total in self._totals) if not objective.is_a_sum else 1
             asked = allowed = settings.epsilon / max(1, sharing)
         if subject != objective.field or (
             unruled
-            and terms != Goal.of(Rules(pieces=settings.rules.pieces)).terms(terms.agents, terms.slot_edges)
+            and terms != Goal.of(Rules(pieces=settings.rules.pieces)).terms(terms.names, terms.slot_edges)
         ):
             yield "the run had another objective or other rules"
         elif is_factor != settings.multiplicative or not math.isclose(figure, asked, rel_tol=_PRINTED):

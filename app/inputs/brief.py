@@ -12,7 +12,12 @@ from cakecut.inputs.venues import closed_cake, venue_of
 from cakecut.mechanism.goal import Goal
 from cakecut.mechanism.registry import MECHANISMS
 from cakecut.protocols.errors import InputError
-from cakecut.protocols.settings import DEFAULT_RESOLUTION, OWN, OWN_KEYWORDS, Settings, plain
+from cakecut.protocols.settings import DEFAULT_RESOLUTION, ENTITLEMENTS, OWN, OWN_KEYWORDS, Settings, plain
+
+UNHEEDED = (
+    "the entitlements have no effect here: they count only under --min-share proportional, "
+    "or --objective nash, leximin or egalitarian"
+)
 
 
 @frozen
@@ -37,6 +42,11 @@ class Brief:
             )
         elif is_open and scenario.has_votes:
             implied["only_wanted"] = True
+        entitlements = {agent.name: float(agent.entitlement) for agent in agents if agent.entitlement != 1}
+        if entitlements and Goal.of(settings_from({**options, **implied}).rules).heeds_entitlements:
+            implied[ENTITLEMENTS] = entitlements
+        elif len({agent.entitlement for agent in agents}) > 1:
+            warnings += (UNHEEDED,)
         settings = settings_from({**options, **implied})
         goal, axis = Goal.of(settings.rules), scenario.axis
         if is_schedule := bool(goal.schedule_flag):
@@ -52,6 +62,8 @@ class Brief:
 
 def _blind_to_a_no(settings: Settings, agents: int) -> str | None:
     """The option that asks for a search which knows no schedule rules, if one does."""
+    if settings.rules.envy_free and settings.rules.pieces != "any":
+        return "--envy-free with connected pieces"
     if not ((entry := MECHANISMS.get(settings.mechanism)) and entry.keeps_rules):
         return f"--mechanism {settings.mechanism}"
     if settings.max_queries is not None and settings.max_queries < agents:

@@ -1,6 +1,7 @@
 """The combinations of options that cannot be honoured. Each is refused by name, before any work is done."""
 
 from cakecut.mechanism.goal import Goal
+from cakecut.mechanism.rules.terms import Terms
 from cakecut.mechanism.solvers.registry import approximates
 from cakecut.protocols.errors import InputError
 
@@ -12,11 +13,7 @@ def require_solvable(goal: Goal, solver: str) -> None:
     envy_free, on_cuts = goal.flag(lambda terms: terms.envy_free), goal.flag(lambda terms: terms.cuts)
     floor_or_objective = goal.objective_flag or goal.flag(lambda terms: terms.floor)
     fairness = floor_or_objective or envy_free
-    if envy_free and not scattered:
-        raise InputError(
-            f"{envy_free} is not supported with connected pieces; add --pieces any, or use "
-            "`cakecut run --mechanism third-envy` for connected pieces with envy of at most 1/3"
-        )
+    in_one_piece = not scattered and envy_free and f"{envy_free} with connected pieces"
     chosen = solver != "auto" and f"--solver {solver}"
     # Several pieces with lengths and the like are the engine's, which takes a floor on one piece only.
     shaping = goal.flag(lambda terms: terms.shapes_pieces) or goal.own_flag
@@ -29,6 +26,7 @@ def require_solvable(goal: Goal, solver: str) -> None:
     for one, other, reason in (
         (payments, fairness, "payments make the truth best only if welfare alone decides"),
         (payments, everyone, "an agent could be made to pay more than it gains"),
+        (on_cuts or goal.schedule_flag, in_one_piece, "there may then be no envy-free division"),
         (on_cuts, in_a_program, "the linear program splits slots"),
         (closed, floor_or_objective and in_a_program, "the linear program knows only the open cake"),
         (rooms, several, "with several rooms an agent has one piece"),
@@ -42,15 +40,26 @@ def require_solvable(goal: Goal, solver: str) -> None:
             raise InputError(f"{one} is not supported with {other}: {reason}; drop one of them")
 
 
+def require_floors_fit(goal: Goal, terms: Terms) -> None:
+    if terms.envy_free and terms.connected and terms.has_high_floor:
+        floor = f"{goal.flag(lambda terms: terms.floor)}{' and unequal entitlements' * terms.is_proportional}"
+        raise InputError(
+            f"--envy-free with connected pieces is not supported with {floor}: above a share of "
+            f"1/{len(terms.names)} there may be no envy-free division; drop one of them, or add --pieces any"
+        )
+
+
 def require_askable(goal: Goal, mechanism: str, solver: str) -> None:
     """Refuse what `run` does not support, since no finite number of answers can prove it."""
     exact = "cakecut solve does it for a table"
     if flag := goal.flag(lambda terms: terms.payments):
         raise InputError(f"{flag} is not supported by run: queries cannot prove an exact optimum; {exact}")
     if flag := goal.flag(lambda terms: terms.envy_free):
+        raise InputError(f"{flag} is not supported with --mechanism {mechanism}; use --mechanism envy-free")
+    if goal.objective.takes_next_lowest:
         raise InputError(
-            f"{flag} is not supported by run; {exact} with --pieces any, and the mechanisms "
-            "cut-and-choose, selfridge-conway and third-envy limit envy by queries"
+            f"{goal.objective_flag} is not supported by run: queries cannot prove that two lowest values tie; "
+            f"{exact}, and run takes --objective egalitarian or nash"
         )
     is_shaped = goal.flag(lambda terms: terms.shapes_pieces)
     if not is_shaped and (flag := goal.flag(lambda terms: not terms.connected)):

@@ -3,13 +3,15 @@
 import importlib.util
 import sys
 import traceback
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 from cakecut.inputs.combinations import require_askable
 from cakecut.mechanism.goal import Goal
 from cakecut.mechanism.panel import Mechanism
 from cakecut.mechanism.registry import MECHANISMS, Entry
+from cakecut.mechanism.solvers.registry import approximates
 from cakecut.protocols.errors import InputError, unknown
 from cakecut.protocols.settings import Rules, Settings
 
@@ -37,14 +39,17 @@ def resolve(mechanism: str | Mechanism) -> tuple[str, Mechanism]:
     return mechanism, MECHANISMS[mechanism]
 
 
-def require_able(mechanism: Mechanism, settings: Settings, agents: int) -> None:
+def require_able(mechanism: Mechanism, settings: Settings, names: Sequence[str]) -> None:
     """Refuse, before any query, a run that the mechanism cannot do."""
     entry = mechanism if isinstance(mechanism, Entry) else None
     rules = settings.rules
     if entry is not None:
-        entry.require_takes(agents)
+        entry.require_takes(len(names))
         if not entry.connected:
             rules = Rules(**{**rules, "pieces": None})
+        if entry.keeps_envy_free:
+            _require_only_envy(rules)
+            return
     goal = Goal.of(rules)
     if not rules:
         return
@@ -56,7 +61,23 @@ def require_able(mechanism: Mechanism, settings: Settings, agents: int) -> None:
             f"use one of {able}, or cakecut solve"
         )
     require_askable(goal, settings.mechanism, settings.solver)
-    goal.terms(agents, settings.slot_edges, settings.venue)
+    goal.terms(names, settings.slot_edges, settings.venue)
+
+
+def _require_only_envy(rules: Rules) -> None:
+    others = Rules(**{**rules, "envy_free": None})
+    if asked := " and ".join(Goal.of(others).asked or others.flags()):
+        raise InputError(
+            f"{asked} cannot be combined with --mechanism envy-free, which is how run does --envy-free: it "
+            "keeps no other rule; drop that, or see what cakecut solve can do"
+        )
+
+
+def default_mechanism(options: Mapping[str, Any]) -> str:
+    """The usual one keeps no envy rule. It has no use for an approximation, which the paper's pipeline has."""
+    if options.get("envy_free") is True:
+        return "envy-free"
+    return "discretize" if approximates(options.get("solver")) else Settings().mechanism
 
 
 def _load(path: Path, function: str) -> Mechanism:

@@ -8,7 +8,7 @@ from attrs import fields_dict
 from cakecut.mechanism.goal import Goal, rule_keywords
 from cakecut.mechanism.solvers.registry import SOLVERS
 from cakecut.protocols.errors import InputError, unknown
-from cakecut.protocols.settings import OWN, MinShare, Pieces, Rules, Settings
+from cakecut.protocols.settings import ENTITLEMENTS, OWN, MinShare, Pieces, Rules, Settings
 from cakecut.protocols.venue import Length
 
 if TYPE_CHECKING:
@@ -67,7 +67,9 @@ def settings_from(options: Mapping[str, Any]) -> Settings:
     """Checked settings. The mechanism, if there is one, must already be a name."""
     if not isinstance(options.get("raw", False), bool):
         raise InputError(f"raw is {options['raw']!r}; it must be true or false")
-    rules = Rules(**{name: options[name] for name in (*rule_keywords(), OWN) if name in options})
+    rules = Rules(
+        **{name: options[name] for name in (*rule_keywords(), OWN, ENTITLEMENTS) if name in options}
+    )
     Goal.of(rules)
     settings = Settings(
         rules=rules, **{name: options[name] for name in fields_dict(Settings) if name in options}

@@ -59,8 +59,11 @@ class Scenario:
         return self.remarks + (() if self.table is None else self.table.warnings)
 
     def without_rules(self) -> "Scenario":
-        """The same values, with no rules of the agents' own, no closed rows and no walls between rooms."""
-        agents = [evolve(agent, min_length=None, max_length=None, min_share=None) for agent in self.agents]
+        """The same values, with no rules or entitlements of the agents' own, no closed rows and no rooms."""
+        agents = [
+            evolve(agent, min_length=None, max_length=None, min_share=None, entitlement=1.0)
+            for agent in self.agents
+        ]
         table = self.table and evolve(self.table, closed=())
         return evolve(self, agents=agents, table=None if table and table.axis.rooms else table)
 

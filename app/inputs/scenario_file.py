@@ -26,7 +26,7 @@ FORMAT = 1
 Entry = Mapping[str, Any]
 
 _SHAPES = ("steps", "likes", "heights")
-_TRAITS = ("weight", *OWN_KEYWORDS, *fields_dict(Behaviour))
+_TRAITS = ("weight", "entitlement", *OWN_KEYWORDS, *fields_dict(Behaviour))
 _AGENT_KEYS = ("name", *_SHAPES, "breaks", "command", *_TRAITS)
 _POPULATION_KEYS = ("family", "count", "name", "slots", "base", "spread", *_TRAITS)
 _KEYS = ("format", "table", "agents", "populations", *RUN_OPTIONS, *fields_dict(Reading))
@@ -159,6 +159,7 @@ def _with_traits(agent: Agent, entry: Entry) -> Agent:
             traits["reports"] = _valuation(lie, "steps, likes or heights")
     own = {keyword: entry[keyword] for keyword in OWN_KEYWORDS if keyword in entry}
     settings_from(own)
+    own["entitlement"] = entry.get("entitlement", agent.entitlement)
     return evolve(agent, weight=entry.get("weight", 1.0), behaviour=Behaviour(**traits), **own)
 
 

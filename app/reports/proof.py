@@ -4,8 +4,12 @@ from attrs import frozen
 
 from cakecut.formatting.numbers import counted, gap_percent, number, upper_bound
 from cakecut.formatting.text import visible
+from cakecut.mechanism.solvers.solution import is_proven
 from cakecut.protocols.settings import is_number
 from cakecut.result import Result
+
+#: The result's fields for a score other than welfare, and what a person calls them.
+SCORES = {"minimum": "lowest value", "nash": "Nash welfare"}
 
 
 def method(result: Result) -> str:
@@ -34,9 +38,10 @@ class Proof:
     @classmethod
     def of(cls, result: Result) -> "Proof":
         objective, value, bound = "welfare", result.welfare, result.upper_bound
-        least, least_bound = result.details.get("minimum"), result.details.get("minimum_bound")
-        if least is not None and is_number(least) and "minimum_bound" in result.details:
-            objective, value, bound = "lowest value", least, least_bound if is_number(least_bound) else None
+        for field, name in SCORES.items():
+            score, most = result.details.get(field), result.details.get(f"{field}_bound")
+            if score is not None and is_number(score) and f"{field}_bound" in result.details:
+                objective, value, bound = name, score, most if is_number(most) else None
         shown = number(value, 4)
         if result.optimal:
             sentence = f"No division under the same rules has a higher {objective}."
@@ -45,6 +50,11 @@ class Proof:
             sentence = f"Nothing is proven of how much higher the {objective} could be."
             return cls(objective, shown, "no bound proven", sentence, None)
         reached = min(value / bound, 1.0) if bound > 0 else 1.0
-        headline = f"within {gap_percent(1 - reached)} of the best"
+        # Where the score is proven and the result is not optimal, what breaks its ties is still open.
+        headline = (
+            "proven, but for ties"
+            if is_proven(value, bound) and objective != "welfare"
+            else f"within {gap_percent(1 - reached)} of the best"
+        )
         sentence = f"No division under the same rules has a {objective} above {upper_bound(bound)}."
         return cls(objective, shown, headline, sentence, reached)

@@ -108,7 +108,7 @@ def result_of(outcome: Outcome, context: Context, axis: Axis | None) -> Result:
     if settings.venue is None:
         return result
     goal = Goal.of(settings.rules)
-    return as_schedule(result, goal, goal.terms(len(shares), settings.slot_edges, settings.venue))
+    return as_schedule(result, goal, goal.terms(names, settings.slot_edges, settings.venue))
 
 
 def _as_far_as_proven(division: Division, welfare: float, settings: Settings) -> Division:

@@ -1,26 +1,29 @@
 """The one door from a table of known values and a goal to a division."""
 
 import math
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 from attrs import evolve
 
-from cakecut.mechanism.arrays import Matrix
+from cakecut.mechanism.arrays import Flag, Floats, Matrix
 from cakecut.mechanism.division import Interval
 from cakecut.mechanism.engine.budget import Budget
 from cakecut.mechanism.goal import Goal
-from cakecut.mechanism.outcomes import OutOfReach, Reached
+from cakecut.mechanism.objectives.objective import Objective
+from cakecut.mechanism.outcomes import NOTHING_TO_PROVE, OutOfReach, Reached
 from cakecut.mechanism.payments import clarke_payments, second_prices
 from cakecut.mechanism.rules.terms import Terms
 from cakecut.mechanism.scattered.bidding import to_highest_bidders
-from cakecut.mechanism.shortfalls import left_out_warning, out_of_reach, tie_warning
+from cakecut.mechanism.shortfalls import out_of_reach
 from cakecut.mechanism.solvers.registry import solver_named
-from cakecut.mechanism.solvers.solution import Solver, is_proven
+from cakecut.mechanism.solvers.solution import Solver
 from cakecut.runs.allocation import Allocation, worth
+from cakecut.runs.scoring import scored
 
-#: A score this near its bound is settled enough for ties to matter; a tie-break this near needs no warning.
-_NEAR = 1e-3
+#: It is given the values, the terms, the objective, that one's weights, and the flag that stops it.
+Search = Callable[[Matrix, Terms, Objective, Floats, Flag], Iterator[Reached | OutOfReach]]
 
 
 def divide(values: Matrix, goal: Goal, terms: Terms, solver_name: str, budget: Budget) -> Allocation:
@@ -29,7 +32,7 @@ def divide(values: Matrix, goal: Goal, terms: Terms, solver_name: str, budget: B
     If the terms say where to cut, the items of `values` must meet there and nowhere else.
     """
     solver = solver_named(solver_name)
-    if terms.connected and goal.is_plain(terms):
+    if terms.connected and goal.is_plain(terms) and not terms.envy_free:
         allocation = evolve(_by_solver(values, solver, budget), guarantee=goal.guarantee)
     else:
         allocation = _under_rules(values, goal, terms, budget)
@@ -61,55 +64,62 @@ def _by_solver(values: Matrix, solver: Solver, budget: Budget) -> Allocation:
 
 def _under_rules(values: Matrix, goal: Goal, terms: Terms, budget: Budget) -> Allocation:
     """Agents who value nothing are set aside: they get nothing, and the score is that of the others."""
-    objective, totals = goal.objective, values.sum(axis=1)
+    totals = values.sum(axis=1)
     unit = float(totals.max()) or 1.0
     keen = np.flatnonzero((values / unit).any(axis=1))
-    weights = objective.weights(totals[keen].tolist())
+    among = terms.among(keen)
+    objective = goal.objective_for(among.names)
+    method, search = _search_for(goal, terms)
 
     def watch(now: Reached | OutOfReach) -> None:
         if isinstance(now, Reached):
-            budget.report(unit * now.score, unit * now.score_bound)
+            budget.report(unit * now.proof.score, unit * now.proof.score_bound)
 
-    # The searches are imported when they are used, so that a plain `solve` does not pay for them.
-    if terms.connected:
-        from cakecut.mechanism.explicit.connected import connected as search
-
-        method = "maximin" if objective.takes_lowest else "floors"
-    elif goal.is_plain(terms) and not terms.envy_free:
-        method = "highest-bidder"
-    else:
-        from cakecut.mechanism.scattered.search import scattered as search
-
-        method = "linear-program"
-    found: Reached | OutOfReach = Reached(tuple, 0.0, 0.0, 0.0)
-    if len(keen) and method == "highest-bidder":
+    found: Reached | OutOfReach = Reached(tuple, NOTHING_TO_PROVE)
+    if len(keen) and search is None:
         found = to_highest_bidders(values[keen] / unit)
-    elif len(keen):
-        found = budget.follow(partial(search, values[keen] / unit, terms, objective, weights), watch)
+    elif len(keen) and search is not None:
+        weights = objective.weights(totals[keen].tolist())
+        found = budget.follow(partial(search, values[keen] / unit, among, objective, weights), watch)
     if isinstance(found, OutOfReach):
-        raise out_of_reach(found, goal, "a longer --time-limit")
+        raise out_of_reach(found, goal, terms, "a longer --time-limit")
 
-    held = dict(zip(keen.tolist(), found.holdings(), strict=True))
+    held, proof = dict(zip(keen.tolist(), found.holdings(), strict=True)), found.proof.times(unit)
     pieces = tuple(held.get(agent, ()) for agent in range(len(values)))
     received = tuple(map(worth, values, pieces))
-    score = objective.score([received[agent] for agent in keen], totals[keen].tolist())
-    score_bound = max(score, unit * found.score_bound)
-    budget.report(score, score_bound)
-    welfare, warnings = math.fsum(received), list[str]()
-    if objective.takes_lowest and len(keen) and not score:
-        warnings.append(left_out_warning(goal))
-    tie_bound = unit * (found.tie_bound or 0.0)
-    if score >= score_bound * (1 - _NEAR) and tie_bound - welfare > _NEAR * max(welfare, _NEAR * unit):
-        warnings.append(tie_warning(goal, welfare, tie_bound))
+    claims = scored(goal, objective, [received[agent] for agent in keen], totals[keen].tolist(), proof)
+    budget.report(claims.score, claims.score_bound)
     return Allocation(
         pieces=pieces,
         values=received,
-        upper_bound=max(welfare, unit * found.bound),
-        optimal=is_proven(score, score_bound),
+        upper_bound=max(math.fsum(received), proof.bound),
+        optimal=claims.optimal,
         guarantee=goal.guarantee,
-        warnings=tuple(warnings),
-        details={"solver": method, "items": values.shape[1], **objective.fields(score, score_bound)},
+        warnings=claims.warnings,
+        details={"solver": method, "items": values.shape[1], **claims.details},
     )
+
+
+def _search_for(goal: Goal, terms: Terms) -> tuple[str, Search | None]:
+    """With its name. It is imported only now, so that a plain `solve` does not pay for it."""
+    objective = goal.objective
+    if not terms.connected:
+        if goal.is_plain(terms) and not terms.envy_free:
+            return "highest-bidder", None
+        from cakecut.mechanism.scattered.search import scattered
+
+        return "linear-program", scattered
+    if terms.envy_free:
+        from cakecut.mechanism.envy.search import without_envy
+
+        return "pivoting", without_envy
+    if objective.multiplies or objective.takes_next_lowest:
+        from cakecut.mechanism.schedules.plain import on_a_timeline
+
+        return objective.name, on_a_timeline
+    from cakecut.mechanism.explicit.connected import connected
+
+    return "maximin" if objective.takes_lowest else "floors", connected
 
 
 def with_payments(allocation: Allocation, payments: tuple[float, ...] | None, terms: Terms) -> Allocation:

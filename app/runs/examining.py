@@ -22,10 +22,11 @@ from cakecut.runs.concluding import require_same, result_of
 
 #: Seconds. A bound gets the run's own time limit, but an edited limit must not spare it the check.
 _LEAST_TIME = 10.0
-#: Fields that describe the search, and so follow from no answer. Only their kind is checked.
+#: The kinds of further fields. Those that describe the search follow from no answer, and get no other check.
 _DESCRIPTIONS: dict[str, Callable[[Any], bool]] = {
     "solver": lambda solver: isinstance(solver, str),
     "items": is_count,
+    "envy": is_number,
     "unserved": lambda reasons: (
         isinstance(reasons, dict) and all(isinstance(why, str) for why in reasons.values())
     ),

@@ -45,7 +45,7 @@ def replay(
         transcript, revision=installed_revision(settings) if name == settings.mechanism else None
     )
     context = Context(Exchange(names, settings, (), journal), progress, owns_loop=True)
-    require_able(chosen, settings, len(names))
+    require_able(chosen, settings, names)
     with announcing_compilation(progress):
         return trio.run(perform, chosen, context, axis)
 

@@ -16,7 +16,7 @@ from cakecut.agents.task import Host, serve
 from cakecut.files import PathLike
 from cakecut.inputs.brief import Brief
 from cakecut.inputs.loading import Input, load
-from cakecut.inputs.mechanisms import names_a_file, require_able, resolve
+from cakecut.inputs.mechanisms import default_mechanism, names_a_file, require_able, resolve
 from cakecut.inputs.options import RUN_OPTIONS, RunOptions, combined
 from cakecut.inputs.scenario import Scenario
 from cakecut.mechanism.conduct import first_leaf
@@ -27,7 +27,6 @@ from cakecut.mechanism.runtime.context import Context
 from cakecut.mechanism.runtime.exchange import Exchange
 from cakecut.mechanism.runtime.ledger import CUT_SLACK
 from cakecut.mechanism.runtime.tally import Progress, announcing_compilation
-from cakecut.mechanism.solvers.registry import approximates
 from cakecut.protocols.channels import open_link
 from cakecut.protocols.errors import AgentError, InputError
 from cakecut.protocols.journal import Journal
@@ -123,9 +122,7 @@ def _plan(
             f"the scenario would run these programs; pass --allow-commands if you trust them:{listed}"
         )
 
-    # The default has no use for an approximation, so naming one asks for the paper's pipeline.
-    default = "discretize" if approximates(options.get("solver")) else Settings().mechanism
-    name, mechanism = resolve(options.get("mechanism", default))
+    name, mechanism = resolve(options.get("mechanism", default_mechanism(options)))
     if options.get("pieces") == "connected" and isinstance(mechanism, Entry) and not mechanism.connected:
         raise InputError(
             f"--pieces connected cannot be combined with --mechanism {name}, which may give an agent "
@@ -143,7 +140,7 @@ def _plan(
         and given.get("solver") not in (None, "auto")
     ):
         warnings += (f"{name} uses no solver, so --solver {settings.solver} has no effect",)
-    require_able(mechanism, settings, len(agents))
+    require_able(mechanism, settings, [agent.name for agent in agents])
     return _Plan(scenario, agents, mechanism, settings, warnings, brief.is_undecided)
 
 

@@ -13,20 +13,21 @@ from cakecut.mechanism.division import Interval
 from cakecut.mechanism.engine.budget import Budget
 from cakecut.mechanism.explicit.cake import Cake
 from cakecut.mechanism.goal import Goal
+from cakecut.mechanism.outcomes import NOTHING_TO_PROVE
 from cakecut.mechanism.payments import clarke_payments
 from cakecut.mechanism.rules.terms import Terms
 from cakecut.mechanism.schedules.conflicts import Conflict, conflicts
 from cakecut.mechanism.schedules.explaining import VALUES_NOTHING, refusal, sliver_warning, why_unserved
-from cakecut.mechanism.schedules.lowest import Lowest
 from cakecut.mechanism.schedules.packing import Packing
 from cakecut.mechanism.schedules.scheduling import Scheduled, Unmet, packed_all, schedules
+from cakecut.mechanism.schedules.searches.lowest import Lowest
 from cakecut.mechanism.schedules.tidying import Holding, holdings
 from cakecut.mechanism.schedules.wishes import NO_BOOKINGS, Wishes
-from cakecut.mechanism.shortfalls import left_out_warning
 from cakecut.mechanism.solvers.solution import is_proven
 from cakecut.protocols.errors import InputError
 from cakecut.runs.allocation import Allocation, worth
 from cakecut.runs.dividing import with_payments
+from cakecut.runs.scoring import scored
 
 #: The seconds for each part of explaining why there is no schedule.
 _TO_EXPLAIN = 5.0
@@ -57,33 +58,37 @@ class Timetabling:
 
     def _searched(self, budget: Budget) -> Allocation:
         """Agents who value nothing are set aside: they get nothing, and the score is that of the others."""
-        objective, totals = self.goal.objective, self.values.sum(axis=1)
+        totals = self.values.sum(axis=1)
         unit = float(totals.max()) or 1.0
         keen = np.flatnonzero((self.values / unit).any(axis=1)).tolist()
         held, reasons = [Holding()] * len(totals), dict.fromkeys(range(len(totals)), VALUES_NOTHING)
-        score_bound, bound, method, warnings = 0.0, 0.0, "subsets", list[str]()
+        names, proof, method, warnings = (
+            [self.names[at] for at in keen],
+            NOTHING_TO_PROVE,
+            "subsets",
+            list[str](),
+        )
         if keen:
-            found = self._among([self.names[agent] for agent in keen])._found(unit, budget)
-            score_bound, bound, method = unit * found.score_bound, unit * found.bound, found.method
+            found = self._among(names)._found(unit, budget)
+            proof, method = found.proof.times(unit), found.method
             for at, own in enumerate(holdings(found.wishes, found.bookings)):
                 held[keen[at]], reasons[keen[at]] = own, "" if own.pieces else why_unserved(found.wishes, at)
-            if found.least and not is_proven(found.score, found.score_bound):
+            if found.least and not is_proven(proof.score, proof.score_bound):
                 warnings.append(sliver_warning(found.least, self.terms))
         pieces, rooms = zip(*held, strict=True)
         received = tuple(map(self._worth, self.values, pieces))
-        score = objective.score([received[agent] for agent in keen], totals[keen].tolist())
-        if objective.takes_lowest and keen and not score:
-            warnings.append(left_out_warning(self.goal))
-        budget.report(score, score_bound := max(score, score_bound))
+        objective, values = self.goal.objective_for(names), [received[agent] for agent in keen]
+        claims = scored(self.goal, objective, values, totals[keen].tolist(), proof)
+        budget.report(claims.score, claims.score_bound)
         unserved = {self.names[agent]: why for agent, why in reasons.items() if why}
-        details = {"solver": method, "items": len(self.edges) - 1, **objective.fields(score, score_bound)}
+        details = {"solver": method, "items": len(self.edges) - 1, **claims.details}
         return Allocation(
             pieces=pieces,
             values=received,
-            upper_bound=max(math.fsum(received), bound),
-            optimal=is_proven(score, score_bound),
+            upper_bound=max(math.fsum(received), proof.bound),
+            optimal=claims.optimal,
             guarantee=self.goal.guarantee,
-            warnings=tuple(warnings),
+            warnings=(*warnings, *claims.warnings),
             details=details | ({"unserved": unserved} if unserved else {}),
             rooms=rooms if self.goal.rooms else None,
         )
@@ -91,9 +96,9 @@ class Timetabling:
     def _found(self, unit: float, budget: Budget) -> Scheduled:
         def watch(now: Scheduled | Unmet) -> None:
             if isinstance(now, Scheduled):
-                budget.report(unit * now.score, unit * now.score_bound)
+                budget.report(unit * now.proof.score, unit * now.proof.score_bound)
 
-        objective = self.goal.objective
+        objective = self.goal.objective_for(self.names)
         weights = objective.weights(self.values.sum(axis=1).tolist())
         found = budget.follow(partial(schedules, self._wishes(unit), objective, weights), watch)
         if isinstance(found, Unmet):
@@ -103,7 +108,7 @@ class Timetabling:
     def _refusal(self, proven: bool, unit: float, spent: Budget) -> InputError:
         def smaller(stop: Flag) -> Iterator[Conflict]:
             def is_impossible(conflict: Conflict) -> bool:
-                terms = conflict.goal.terms(self.terms.agents, self.terms.slot_edges, self.terms.venue)
+                terms = conflict.goal.terms(self.terms.names, self.terms.slot_edges, self.terms.venue)
                 fewer = evolve(self._among(conflict.names), terms=terms)
                 return packed_all(fewer._wishes(unit), stop).impossible
 
@@ -115,8 +120,10 @@ class Timetabling:
             return (widest.minimum for _ in chain([None], widest.steps()))
 
         conflict, budget = Conflict(tuple(self.names), self.goal), partial(evolve, spent, seconds=_TO_EXPLAIN)
-        has_one_floor = self.terms.floor and all(
-            rule.owner is None for rule in self.goal.rules if rule.keyword == "min_share"
+        has_one_floor = (
+            self.terms.floor
+            and not (self.terms.is_proportional and self.terms.claims)
+            and all(rule.owner is None for rule in self.goal.rules if rule.keyword == "min_share")
         )
         highest = budget().follow(shares) if has_one_floor else None
         smallest = budget().follow(smaller) if proven else conflict

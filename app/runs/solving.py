@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Unpack
 
 from cakecut.inputs.brief import Brief
-from cakecut.inputs.combinations import require_solvable
+from cakecut.inputs.combinations import require_floors_fit, require_solvable
 from cakecut.inputs.loading import Input, load
 from cakecut.inputs.options import SOLVE_OPTIONS, SolveOptions, combined
 from cakecut.mechanism.engine.budget import Budget, Cancellation
@@ -43,7 +43,9 @@ def solve(
             "--payments needs --raw and no weights: values must be money, on one scale for everyone"
         )
     edges, values = exact_items(agents, scenario.table)
-    terms = goal.terms(len(agents), edges.tolist() if axis is None else axis.edges, settings.venue)
+    names = [agent.name for agent in agents]
+    terms = goal.terms(names, edges.tolist() if axis is None else axis.edges, settings.venue)
+    require_floors_fit(goal, terms)
 
     def report(best: float, bound: float) -> None:
         if progress is not None:
@@ -54,11 +56,17 @@ def solve(
         if terms.needs_timeline:
             from cakecut.runs.scheduling import Timetabling
 
-            allocation = Timetabling(edges, values, [one.name for one in agents], goal, terms).best(budget)
+            allocation = Timetabling(edges, values, names, goal, terms).best(budget)
         else:
             allocation = divide_items(edges, values, goal, terms, settings.solver, budget)
+    if terms.envy_free or (goal.objective.multiplies and not terms.connected and not terms.needs_timeline):
+        from cakecut.runs.envy import with_envy
+
+        allocation = with_envy(allocation, edges, values, goal, terms)
     stopped = _why_stopped(budget) if budget.spent and not allocation.optimal else ()
-    too_wide = () if allocation.optimal else range_warnings(goal, values.sum(axis=1).tolist())
+    too_wide = (
+        () if allocation.optimal else range_warnings(goal.objective_for(names), values.sum(axis=1).tolist())
+    )
     payments, rooms = allocation.payments or [None] * len(agents), allocation.rooms or [None] * len(agents)
     shares = tuple(
         Share(name=agent.name, pieces=pieces, value=value, payment=payment, room=room)

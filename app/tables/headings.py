@@ -89,7 +89,7 @@ GIVEN_NAME = HeadingFamily(_any("given_name"))
 _RULE = re.compile(
     r"(?:(?P<min_length>min(?:imum|\.)? ?(?:length|duration))"
     r"|(?P<max_length>max(?:imum|\.)? ?(?:length|duration))"
-    rf"|(?P<min_share>min(?:imum|\.)? ?share)|{_any('duration')})"
+    rf"|(?P<min_share>min(?:imum|\.)? ?share)|(?P<entitlement>entitlements?)|{_any('duration')})"
     r"(?: ?[(\[](?:in )?(?P<remark>.*)[)\]]"
     r"|(?: in |,? |/)(?P<unit>%|[shd]|(?:sec|second|min|minute|hr|hour|day|slot)s?))?"
 )
@@ -108,7 +108,7 @@ def rule_in(heading: str) -> RuleHeading | None:
     match = _RULE.fullmatch(folded(heading[:100].replace("_", " ").replace("-", " ")).strip(" :*"))
     if match is None:
         return None
-    keywords = tuple(name for name in ("min_length", "max_length", "min_share") if match[name])
+    keywords = tuple(name for name in ("min_length", "max_length", "min_share", "entitlement") if match[name])
     return RuleHeading(
         keywords or ("min_length", "max_length"), (match["remark"] or match["unit"] or "").strip(" .")
     )

@@ -1,4 +1,4 @@
-"""From the cells under Duration, min_length, max_length and min_share to each agent's own rules."""
+"""From the cells under Duration, min_length, max_length, min_share and entitlement to each agent's own."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -12,6 +12,7 @@ from cakecut.axes.geometry import DAY
 from cakecut.formatting.numbers import counted
 from cakecut.formatting.text import quoted
 from cakecut.protocols.errors import InputError
+from cakecut.protocols.settings import LARGEST_ENTITLEMENT
 from cakecut.protocols.venue import Venue, amounts_in, seconds_in
 from cakecut.tables import headings
 from cakecut.tables.cells import MISSING, Kind, either_decimal, folded, kind_of, number_in, spelled
@@ -19,6 +20,7 @@ from cakecut.tables.remarks import Remarks
 
 #: 1:30, 1:30:00 and 1h30. A workbook's durations and times arrive so.
 _HOURS_AND_MINUTES = re.compile(r"(\d+)(?::| ?h ?)([0-5]\d)(?::([0-5]\d))?(?: ?h)?")
+_FRACTION = re.compile(r"(\d{1,9}) ?/ ?([1-9]\d{0,8})")
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d\d?(?!\d))")
 _UNIT_NAMES = {1.0: "seconds", 60.0: "minutes", 3600.0: "hours", float(DAY): "days", 7.0 * DAY: "weeks"}
 _LONGEST = 1e15
@@ -79,6 +81,8 @@ def _read_line(line: RuleLine, settings: list[dict[str, _Setting]], axis: Axis, 
             number = _number(cell, line.decimal) if isinstance(cell, str) else cell
             if is_share:
                 value = _share(text, number, rule.unit)
+            elif rule.keywords == ("entitlement",):
+                value = _entitlement(text, number)
             else:
                 value = _length(text, None if "%" in text else number, unit, axis)
                 bare += [value] * (number is not None)
@@ -94,7 +98,7 @@ def _read_line(line: RuleLine, settings: list[dict[str, _Setting]], axis: Axis, 
                 raise remarks.error(problem, setting.place)
         given += 1
     meaning = {"min_length": "shortest length", "max_length": "longest length", "min_share": "least share"}
-    what = meaning[rule.keywords[0]] if len(rule.keywords) == 1 else "length"
+    what = meaning.get(rule.keywords[0], rule.keywords[0]) if len(rule.keywords) == 1 else "length"
     units = (
         _UNIT_NAMES.get(seconds_in(f"1{unit}") or 0)
         if axis.scale == "time"
@@ -144,6 +148,16 @@ def _share(text: str, number: float | None, unit: str) -> float | str:
     return number
 
 
+def _entitlement(text: str, number: float | None) -> float:
+    if fraction := _FRACTION.fullmatch(text):
+        number = int(fraction[1]) / int(fraction[2])
+    if number is None or not 1 / LARGEST_ENTITLEMENT <= number <= LARGEST_ENTITLEMENT:
+        raise InputError(
+            f"{quoted(text)} is not an entitlement; write a number above 0, such as 2, 1/3 or 25%"
+        )
+    return number
+
+
 def _length(text: str, number: float | None, unit: str, axis: Axis) -> float:
     """A cell as a length in the axis's units. If it is a bare `number`, that is in `unit`."""
     spelling, subject = _DECIMAL_COMMA.sub(".", folded(text)), quoted(text)
@@ -165,7 +179,7 @@ def _length(text: str, number: float | None, unit: str, axis: Axis) -> float:
 
 
 def _stored(keyword: str, value: float | str, axis: Axis) -> float | str:
-    if keyword == "min_share" or axis.scale != "time":
+    if not keyword.endswith("length") or axis.scale != "time":
         return value
     seconds = float(value)
     if axis.kind == "days" and seconds % DAY == 0:

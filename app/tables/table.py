@@ -25,5 +25,5 @@ class Table:
     has_votes: bool = field(default=False, kw_only=True)
     #: The slots whose cells say that they are closed. Their values are 0.
     closed: tuple[int, ...] = field(default=(), kw_only=True)
-    #: By name and then by keyword: the `min_length`, `max_length` and `min_share` that an agent has.
+    #: By name and then by keyword: each agent's `min_length`, `max_length`, `min_share` and `entitlement`.
     own_rules: Mapping[str, Mapping[str, float | str]] = field(factory=dict, kw_only=True)

@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
+from attrs import evolve
+
 from cakecut.formatting.numbers import precise
 from cakecut.formatting.text import quoted
 from cakecut.mechanism.objectives.objective import Objective
 from cakecut.mechanism.objectives.registry import OBJECTIVES
+from cakecut.mechanism.rules.appraisal import Appraisal
 from cakecut.protocols.settings import is_number
 from cakecut.result import Result
 from cakecut.verification.valued import ValuedDivision, worth
@@ -24,22 +27,35 @@ def wrong_figures(result: Result, division: ValuedDivision) -> Iterator[str]:
                 subject, share.true_value, worth(truth, share.pieces), true_margin * truth.weight
             )
     yield from _wrong("the welfare", result.welfare, division.welfare, division.margin)
-    for objective in OBJECTIVES.values():
-        if objective.field is not None and objective.field in result.details:
-            yield from _wrong(
-                f"the {objective.field}", result.details[objective.field], *score(objective, division)
-            )
+    for field, objective in {one.field: one for one in OBJECTIVES.values()}.items():
+        if field is not None and field in result.details:
+            yield from _wrong(f"the {field}", result.details[field], *score(objective, division))
+    if "envy" in result.details:
+        yield from _wrong_envy(result, division.appraisal)
     yield from _wrong_cross_values(result, division)
 
 
 def score(objective: Objective, division: ValuedDivision) -> tuple[float, float]:
     """The objective's score, and the most that it moves if each value is off by its margin."""
-    totals = division.appraisal.totals
+    objective, totals = evolve(objective, entitlements=division.entitlements), division.appraisal.totals
     exact = objective.score(division.values, totals)
     pairs = list(zip(division.values, division.margins, strict=True))
     highest = objective.score([value + margin for value, margin in pairs], totals)
     lowest = objective.score([max(value - margin, 0.0) for value, margin in pairs], totals)
     return exact, max(highest - exact, exact - lowest)
+
+
+def _wrong_envy(result: Result, division: Appraisal) -> Iterator[str]:
+    """A run that was cut short gives the most that its answers allow."""
+    everyone, stated = range(len(division.names)), result.details["envy"]
+    envies = (
+        (max(division.worth(judge, owner) for owner in everyone) - division.worth(judge, judge)) / total
+        for judge, total in enumerate(division.totals)
+        if total
+    )
+    envy = max(envies, default=0.0)
+    if not (result.mechanism and is_number(stated) and stated >= envy):
+        yield from _wrong("the envy", stated, envy, division.rounding)
 
 
 def _wrong_cross_values(result: Result, division: ValuedDivision) -> Iterator[str]:

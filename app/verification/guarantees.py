@@ -8,8 +8,11 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
+import numpy as np
 from attrs import evolve
 
+from cakecut.agents.valuations import PiecewiseConstant
+from cakecut.formatting.text import quoted
 from cakecut.mechanism.goal import Goal
 from cakecut.mechanism.rules.envy_free import EnvyFree
 from cakecut.mechanism.rules.registry import RULES
@@ -20,7 +23,7 @@ from cakecut.verification.bounds import Bounded
 from cakecut.verification.valued import ValuedDivision
 
 _NUMBER = r"\d+(?:\.\d+)?(?:e[-+]?\d+)?"
-_ENVY = re.compile(r"envy at most (\d+)/([1-9]\d*)")
+_ENVY = re.compile(rf"envy at most ({_NUMBER})(?:/([1-9]\d*))?")
 _NEAR_THE_BEST = re.compile(
     rf"(?P<score>\w+ )?within (?P<factor>a factor of )?(?P<amount>{_NUMBER}) of the (optimum|best\b.*)"
 )
@@ -38,8 +41,7 @@ def false_guarantees(result: Result, division: ValuedDivision, goal: Goal) -> It
 def _refutations(claim: str, result: Result, division: ValuedDivision, goal: Goal) -> Iterator[str]:
     appraisal = division.appraisal
     if envy := _ENVY.fullmatch(claim):
-        allowed = appraisal.rounding + int(envy[1]) / int(envy[2])
-        yield from EnvyFree(True).breaches(evolve(appraisal, rounding=allowed))
+        yield from EnvyFree(True).breaches(evolve(appraisal, envy=float(envy[1]) / int(envy[2] or 1)))
     elif near := _NEAR_THE_BEST.fullmatch(claim):
         figure = (
             Bounded.objective(result, division, goal.objective)
@@ -49,11 +51,28 @@ def _refutations(claim: str, result: Result, division: ValuedDivision, goal: Goa
         amount = float(near["amount"])
         gap = (amount - 1) * figure.reached if near["factor"] else amount
         yield from figure.wider_than(gap * (1 + _WORDED_PRECISION))
+    elif claim == "truthful among yes/no answers":
+        yield from _beside_the_theorem(result, division, goal)
     elif claim.partition(" ")[0] == "truthful" and None in appraisal.payments:
         yield "the payments that would make it so are missing"
-    elif (rule := _rule_promising(claim)) is not None and rule not in goal.rules:
+    elif (rule := _rule_promising(claim)) is not None and (appraisal.envy or rule not in goal.rules):
         # A rule that is in force has been checked already.
-        yield from rule.breaches(appraisal)
+        yield from rule.breaches(evolve(appraisal, envy=0.0))
+
+
+def _beside_the_theorem(result: Result, division: ValuedDivision, goal: Goal) -> Iterator[str]:
+    """The conditions under which lying is useless without payments."""
+    terms = division.appraisal.terms
+    if not (goal.objective.multiplies and result.optimal and terms.only_wanted) or terms.connected:
+        yield "that takes the Nash optimum under --pieces any and --only-wanted"
+    elif terms.claims or terms.has_high_floor:
+        yield "that takes equal entitlements, and no floor above the proportional share"
+    for agent in division.agents:
+        if (known := agent.reported_valuation) and isinstance(steps := known.valuation, PiecewiseConstant):
+            densities = np.diff(steps.levels) / np.diff(steps.points)
+            if np.allclose(densities[densities > 0], densities.max(), rtol=1e-6):
+                continue
+        yield f"{quoted(agent.name)} has values other than yes and no"
 
 
 def _rule_promising(claim: str) -> Rule | None:

@@ -37,6 +37,8 @@ class ValuedDivision:
     margins: Sequence[float]
     #: The same division, as the rules check it.
     appraisal: Appraisal
+    #: Each one's, whether or not the objective heeds it.
+    entitlements: tuple[float, ...]
 
     @classmethod
     def of(cls, result: Result, brief: Brief, axis: Axis | None, tolerance: float) -> "ValuedDivision":
@@ -55,13 +57,14 @@ class ValuedDivision:
             for known in valuations
         ]
         slot_edges = _steps(valuations) if axis is None else axis.edges
-        terms = brief.goal.terms(len(shares), slot_edges, brief.settings.venue)
+        terms = brief.goal.terms([share.name for share in shares], slot_edges, brief.settings.venue)
         appraisal = Appraisal(
             names=[share.name for share in shares],
             pieces=pieces,
             totals=[valuation.eval(0.0, 1.0) for valuation in valuations],
             worth=lambda judge, owner: worth(valuations[judge], pieces[owner]),
             rounding=max(errors, default=PRECISION),
+            envy=brief.settings.epsilon if result.mechanism == "envy-free" else 0.0,
             terms=terms,
             slot_edges=slot_edges,
             payments=[share.payment for share in shares],
@@ -70,7 +73,8 @@ class ValuedDivision:
             resolution=(brief.settings.resolution or 0.0) if result.mechanism else 0.0,
         )
         margins = [error * total for error, total in zip(errors, appraisal.totals, strict=True)]
-        return cls(shares, agents, list(map(worth, valuations, pieces)), margins, appraisal)
+        entitlements = tuple(float(agent.entitlement) for agent in agents)
+        return cls(shares, agents, list(map(worth, valuations, pieces)), margins, appraisal, entitlements)
 
     @property
     def welfare(self) -> float:

@@ -77,5 +77,5 @@ def _implied_by(result: Result) -> dict[str, Any]:
         implied["pieces"] = "any"
     for name, objective in OBJECTIVES.items():
         if objective.field in result.details:
-            implied["objective"] = name
+            implied.setdefault("objective", name)
     return implied

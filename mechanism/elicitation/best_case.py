@@ -58,7 +58,7 @@ class BestCase:
 def best_scores(
     cells: Cells,
     staircases: Sequence[Staircase],
-    floor: float,
+    floors: Floats,
     objective: Objective,
     stop: Flag,
     *,
@@ -70,8 +70,8 @@ def best_scores(
     unit = float((weights * [own.total for own in staircases]).max())
     cake = BestCase.over(cells.within_limit(len(weights)), staircases, weights / unit).cake
     if objective.takes_lowest:
-        maximin = Maximin(cake, floor * cake.totals, cake.everyone, stop, draft)
+        maximin = Maximin(cake, floors * cake.totals, cake.everyone, stop, draft)
         steps = chain([None], maximin.steps(claimed and claimed / unit))
         return ((unit * maximin.minimum, unit * maximin.bound) for _ in steps)
-    search = FloorSearch(cake, floor * cake.totals, None, stop, draft)
+    search = FloorSearch(cake, floors * cake.totals, None, stop, draft)
     return ((unit * search.welfare, unit * search.bound) for _ in search.steps())

@@ -6,14 +6,15 @@ import numpy as np
 from attrs import evolve
 
 from cakecut.mechanism.division import Division
-from cakecut.mechanism.elicitation.loop import OUT_OF_QUERIES, ROOM_LEFT
+from cakecut.mechanism.elicitation.loop import ROOM_LEFT
 from cakecut.mechanism.elicitation.splitting import has_room
 from cakecut.mechanism.goal import Goal
-from cakecut.mechanism.precision import allowed_gap, guarantee_for, shortfall
+from cakecut.mechanism.notebook import Notebook
+from cakecut.mechanism.objectives.objective import Objective
+from cakecut.mechanism.precision import OUT_OF_QUERIES, allowed_gap, guarantee_for, shortfall
 from cakecut.mechanism.shortfalls import left_out_warning
 from cakecut.mechanism.solvers.solution import is_proven
 from cakecut.mechanism.staircase import Staircase
-from cakecut.protocols.settings import Settings
 
 #: Answers are rounded to about this share of a total.
 _FINEST_SHARE = 2.0**-50
@@ -27,20 +28,23 @@ def for_nobody(goal: Goal) -> Division:
 
 def with_claims(
     division: Division,
-    settings: Settings,
     figures: tuple[float, float],
-    staircases: Sequence[Staircase],
+    notebook: Notebook,
     obstacle: str,
 ) -> Division:
     """By its `figures`, the score and the bound. The `obstacle` is what ended the loop."""
+    settings, staircases = notebook.panel.settings, notebook.staircases()
     (score, bound), goal = figures, Goal.of(settings.rules)
     near = guarantee_for(settings, score, bound, len(staircases))
-    warnings = [left_out_warning(goal)] if goal.objective.takes_lowest and not score else []
+    warnings = [left_out_warning(goal)] if not (goal.objective.is_a_sum or score) else []
     if not near:
         allowed = allowed_gap(settings, score, len(staircases))
         # A loop with nothing left to ask was stopped by any step that it would have liked to split.
         needed = allowed / (8 * len(staircases)) if obstacle == ROOM_LEFT else allowed
-        floats = _limit_of_floats(staircases, goal, needed or allowed_gap(settings, bound, len(staircases)))
+        objective = goal.objective_for([agent.name for agent in notebook.agents])
+        floats = _limit_of_floats(
+            staircases, objective, needed or allowed_gap(settings, bound, len(staircases))
+        )
         cause = floats if floats and obstacle != OUT_OF_QUERIES else obstacle
         warnings.append(shortfall(cause, bound - score, allowed))
     return evolve(
@@ -52,9 +56,9 @@ def with_claims(
     )
 
 
-def _limit_of_floats(staircases: Sequence[Staircase], goal: Goal, needed: float) -> str | None:
+def _limit_of_floats(staircases: Sequence[Staircase], objective: Objective, needed: float) -> str | None:
     """Why no amount of asking could know every score to within `needed`, if none could."""
-    weights = goal.objective.weights([own.total for own in staircases])
+    weights = objective.weights([own.total for own in staircases])
     for own, weight in zip(staircases, weights, strict=True):
         if weight * own.total * _FINEST_SHARE > needed:
             return "floats cannot tell so small a gap beside the largest total"

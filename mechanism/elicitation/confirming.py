@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from cakecut.mechanism.arrays import Floats
 from cakecut.mechanism.division import Interval
 from cakecut.mechanism.elicitation.plans import Plan
 from cakecut.mechanism.notebook import Notebook
@@ -23,14 +26,14 @@ async def confirmed(
     The first attempt aims `margin` of a total higher, so that rounded answers still meet the floors.
     The last packs the pieces to the left, which succeeds whenever anything in this order does.
     """
-    order, share = [notebook.agents[agent] for agent in plan.pieces], terms.floor
-    cuts, movable = [0.0, *(piece.end for piece in plan.pieces.values())], share > 0 and terms.cuts is None
+    order, share = [notebook.agents[agent] for agent in plan.pieces], terms.floors[list(plan.pieces)]
+    cuts, movable = [0.0, *(piece.end for piece in plan.pieces.values())], share.any() and terms.cuts is None
     attempts = [(cuts, share + margin)] * (margin > 0)
     attempts += [(planned, share - _ROUNDING) for planned in (cuts, [0.0] * len(order) + [1.0])]
     for planned, aim in attempts if movable else attempts[:1]:
         if (left := notebook.panel.queries_left) is not None and left < QUERIES_AN_AGENT * len(order):
             break
-        moved = await _pushed(notebook, order, planned, max(aim, share / 2)) if movable else planned
+        moved = await _pushed(notebook, order, planned, np.maximum(aim, share / 2)) if movable else planned
         pieces = list(map(Interval, moved, moved[1:]))
         held = {agent: piece for agent, piece in zip(order, pieces, strict=True) if piece.start < piece.end}
         if movable:
@@ -40,14 +43,16 @@ async def confirmed(
             await notebook.appraise(held.items())
             said = list(map(notebook.worth, held, held.values()))
         values = dict.fromkeys(order, 0.0) | dict(zip(held, said, strict=True))
-        least = max(share / 2, share - 2 * _ROUNDING)
-        if all(value >= least * notebook.worth(agent, _CAKE) for agent, value in values.items()):
+        least = np.maximum(share / 2, share - 2 * _ROUNDING) * [
+            notebook.worth(agent, _CAKE) for agent in order
+        ]
+        if (list(values.values()) >= least).all():
             places = list(plan.pieces)
             return dict(zip(places, pieces, strict=True)), dict(zip(places, values.values(), strict=True))
     return None
 
 
-async def _pushed(notebook: Notebook, order: Sequence[Oracle], cuts: list[float], aim: float) -> list[float]:
+async def _pushed(notebook: Notebook, order: Sequence[Oracle], cuts: list[float], aim: Floats) -> list[float]:
     """Whoever is short moves its end to the right; if the last is then short, starts move to the left."""
 
     async def level(agent: Oracle, point: float) -> float:
@@ -58,7 +63,7 @@ async def _pushed(notebook: Notebook, order: Sequence[Oracle], cuts: list[float]
         reached = wanted <= notebook.worth(agent, _CAKE)
         return (await notebook.marks([(agent, _CAKE, wanted)]))[0] if reached else 1.0
 
-    cuts, floors = cuts.copy(), [aim * notebook.worth(agent, _CAKE) for agent in order]
+    cuts, floors = cuts.copy(), (aim * [notebook.worth(agent, _CAKE) for agent in order]).tolist()
     await notebook.appraise(zip(order, map(Interval, cuts, cuts[1:]), strict=True))
     for place, agent in enumerate(order[:-1]):
         wanted = await level(agent, cuts[place]) + floors[place]

@@ -57,8 +57,8 @@ class Inquiry:
         self.rates = weights / self.unit
         #: Any division will do, and its score is a sum. Then the answers soon show a good one by themselves.
         self.is_free = not (terms.floor or objective.takes_lowest)
-        #: The floor, less the rounding of two answers: no division that meets it may be ruled out.
-        self.eased_floor = max(terms.floor / 2, terms.floor - 2 * settings.tolerance)
+        #: The floors, less the rounding of two answers: no division that meets them may be ruled out.
+        self.eased_floors = np.maximum(terms.floors / 2, terms.floors - 2 * settings.tolerance)
         #: How closely, as a share of an agent's total, a floor is worth locating.
         self.finest_share = additive_epsilon(settings, self.totals) / max(self.totals) / (8 * agents)
         self.best = self.hoped = NO_PLAN
@@ -101,10 +101,10 @@ class Inquiry:
         if self.settled:
             return
         if propose and not self.is_free:
-            self._take([*self.proposals(self.terms.floor, draft=True)][-1])
+            self._take([*self.proposals(self.terms.floors, draft=True)][-1])
         through = self._bounded()
         if self.is_free:
-            proposed, edges = [*self.proposals(0.0, draft=True)][-1], self._edges()
+            proposed, edges = [*self.proposals(self.terms.floors, draft=True)][-1], self._edges()
             order = [agent for agent, piece in proposed.pieces.items() if piece.start < piece.end]
             self._take(planner.in_order(order, edges, known=True))
             self._take(planner.in_order(order, edges, known=False))
@@ -115,18 +115,18 @@ class Inquiry:
             self._dismissed = max(self._dismissed, float(by_cell[~doubted].max()))
             self.cells = cells.only(doubted)
 
-    def proposals(self, floor: float, *, draft: bool) -> Iterator[Plan]:
+    def proposals(self, floors: Floats, *, draft: bool) -> Iterator[Plan]:
         """By estimates at an even sample of the places that are worth a cut."""
         whole = self.is_free or self.terms.cuts is not None
         edges = self._edges() if whole else union(*(own.points for own in self.staircases))
         most = _SEARCH_EDGES if draft else max(_SEARCH_EDGES, _LAST_SEARCH_CELLS // len(self.totals))
         sample = np.append(edges[: -1 : 1 + len(edges) // most], 1.0)
-        return Planner(self.staircases, self.rates).proposals(sample, whole, floor, self.objective, draft)
+        return Planner(self.staircases, self.rates).proposals(sample, whole, floors, self.objective, draft)
 
     def search(self) -> Iterator[None]:
         """With nothing left to ask, close the gap from both sides by the engine's whole search."""
-        scores = best_scores(self.cells, self.staircases, self.eased_floor, self.objective, unset())
-        for plan, figures in zip_longest(self.proposals(self.terms.floor, draft=False), scores):
+        scores = best_scores(self.cells, self.staircases, self.eased_floors, self.objective, unset())
+        for plan, figures in zip_longest(self.proposals(self.terms.floors, draft=False), scores):
             self._take(plan or NO_PLAN)
             self._tighten(figures[1] / self.unit if figures else math.inf)
             if self.hope_settles:
@@ -195,7 +195,7 @@ class Inquiry:
     def _bounded(self) -> Floats:
         """Lower the bound by the best case; gives that with an end of each agent's piece in each cell."""
         cake, enough = self.steps.cake, self._enough(self.best)
-        needs = self.eased_floor * cake.totals
+        needs = self.eased_floors * cake.totals
         if self.objective.takes_lowest:
             target = max(self._enough(self.hoped, 1 - _ESTIMATE_ERROR), self.hoped.score * (1 + GRAIN), GRAIN)
             may, where = self.bounder.may_pack(cake, np.maximum(needs, target))

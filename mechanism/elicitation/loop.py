@@ -11,6 +11,7 @@ from cakecut.mechanism.elicitation.inquiry import Inquiry
 from cakecut.mechanism.elicitation.plans import NO_PLAN, Plan
 from cakecut.mechanism.elicitation.splitting import NEEDLE_MISSES, NEEDLE_SHARES, around_needle, middles
 from cakecut.mechanism.notebook import Notebook
+from cakecut.mechanism.precision import OUT_OF_QUERIES, OUT_OF_TIME
 from cakecut.mechanism.solvers import subsets
 
 #: An agent, and a point at which to ask its level.
@@ -20,8 +21,6 @@ Probe = tuple[int, float]
 _NEEDLE_QUERIES = 5
 #: Plans that may be put to the agents once there is nothing else to ask.
 _MOST_LATE_PLANS = 8
-OUT_OF_QUERIES = "--max-queries was reached"
-OUT_OF_TIME = "the time limit or Ctrl-C ended the search"
 ROOM_LEFT = "the answers leave room for a better division that was not found"
 
 
@@ -93,10 +92,10 @@ class Loop:
         while not panel.out_of_time() and await panel.compute(lambda: next(steps, True)) is None:
             pass
         await self._put(inquiry.hoped)
-        floor = inquiry.terms.floor
-        if floor and not (inquiry.terms.cuts or inquiry.settled or panel.out_of_time()):
+        floors = inquiry.terms.floors
+        if floors.any() and not (inquiry.terms.cuts or inquiry.settled or panel.out_of_time()):
             # An order that meets the floors with nothing to spare fails on estimates, yet may be confirmed.
-            plans = inquiry.proposals(max(floor / 2, floor - 2 * inquiry.finest_share), draft=True)
+            plans = inquiry.proposals(np.maximum(floors / 2, floors - 2 * inquiry.finest_share), draft=True)
             await self._put((await panel.compute(list, plans))[-1], bare=True)
 
     def _unvalued(self) -> list[Probe]:

@@ -13,7 +13,7 @@ from cakecut.mechanism.division import Division
 from cakecut.mechanism.elicitation.best_case import best_scores
 from cakecut.mechanism.elicitation.claiming import for_nobody, with_claims
 from cakecut.mechanism.elicitation.inquiry import Inquiry
-from cakecut.mechanism.elicitation.loop import OUT_OF_QUERIES, Loop
+from cakecut.mechanism.elicitation.loop import Loop
 from cakecut.mechanism.elicitation.plans import NO_PLAN
 from cakecut.mechanism.engine.budget import unset
 from cakecut.mechanism.explicit.maximin import EXACT_AGENTS
@@ -22,7 +22,7 @@ from cakecut.mechanism.notebook import Notebook
 from cakecut.mechanism.objectives.objective import Objective
 from cakecut.mechanism.outcomes import OutOfReach
 from cakecut.mechanism.panel import Oracle, Panel
-from cakecut.mechanism.precision import additive_epsilon, require_affordable
+from cakecut.mechanism.precision import OUT_OF_QUERIES, additive_epsilon, require_affordable
 from cakecut.mechanism.rules.terms import Terms
 from cakecut.mechanism.shortfalls import out_of_reach
 from cakecut.protocols.errors import RunError
@@ -45,8 +45,9 @@ async def optimise(panel: Panel, opening: Opening | None = None) -> Division:
     With an `opening`, nothing more is asked than it takes to confirm a division, or to prove a schedule.
     """
     settings, goal = panel.settings, Goal.of(panel.settings.rules)
-    terms = goal.terms(len(panel), settings.slot_edges, settings.venue)
-    if terms.is_schedule:
+    terms = goal.terms([agent.name for agent in panel], settings.slot_edges, settings.venue)
+    # A product is searched for on a timeline, whether or not there are rules on time.
+    if terms.is_schedule or goal.objective.multiplies:
         from cakecut.mechanism.elicitation.schedules.scheduling import schedule
 
         return await schedule(
@@ -61,6 +62,7 @@ async def optimise(panel: Panel, opening: Opening | None = None) -> Division:
     if not totals:
         return for_nobody(goal)
     notebook.recall(cuts=goal.needs_inquiry)
+    terms = terms.among(place for place, agent in enumerate(panel) if agent in totals)
     parts, fallback = _parts(panel, totals, goal, terms, opening), {}
     if terms.cuts is None and (terms.floor or goal.objective.takes_lowest):
         with panel.phase("even-paz"):
@@ -69,28 +71,29 @@ async def optimise(panel: Panel, opening: Opening | None = None) -> Division:
 
     def loop_for(terms: Terms, objective: Objective) -> Loop:
         inquiry = Inquiry(notebook.staircases(), terms, objective, settings)
-        if fallback and terms.floor <= 1 / len(totals):
+        if fallback and terms.floors.max() <= 1 / len(totals):
             pieces = {place: fallback[agent] for place, agent in enumerate(totals)}
             inquiry.offer(pieces, dict(enumerate(map(notebook.worth, totals, pieces.values()))))
         return Loop(notebook, inquiry, refines=opening is None)
 
-    obstacle = await (loop := loop_for(terms, goal.objective)).run()
+    obstacle = await (loop := loop_for(terms, goal.objective_for(terms.names))).run()
     if (inquiry := loop.inquiry).best is NO_PLAN:
-        proven = inquiry.bound < terms.floor * float((inquiry.rates * inquiry.totals).min()) / 2
+        proven = inquiry.bound < float((terms.floors * inquiry.rates * inquiry.totals).min()) / 2
         if obstacle == OUT_OF_QUERIES and not proven:
-            flags = " ".join(settings.rules.flags())
+            flags = " ".join(goal.asked)
             raise RunError(f"too few queries remain to confirm a division under {flags}; raise --max-queries")
         # Seek the highest share that the agents confirm. Unless it meets the floor after all, refuse with it.
-        await (widening := loop_for(evolve(terms, floor=0.0), _LowestShare())).run()
+        by_floor = _LowestShare(tuple((terms.floors / terms.floor).tolist()))
+        await (widening := loop_for(evolve(terms, floor=0.0, is_proportional=False), by_floor)).run()
         if (widest := widening.inquiry.best).score < terms.floor:
             remedy = "a smaller --epsilon or a longer --time-limit"
-            raise out_of_reach(OutOfReach(widest.score, proven), goal, remedy)
+            raise out_of_reach(OutOfReach(widest.score / terms.floor, proven), goal, terms, remedy)
         inquiry.offer(widest.pieces, widest.values or {})
     if opening is None:
         method = "prices" if inquiry.bounder.priced else "subsets"
         details = {"solver": loop.solver or method, "items": inquiry.steps.cake.items + 1}
     with panel.phase("bound"):
-        return await _concluded(notebook, inquiry, goal, obstacle, details)
+        return await _concluded(notebook, inquiry, obstacle, details)
 
 
 async def _opened(
@@ -120,16 +123,16 @@ def _parts(
 
 
 async def _concluded(
-    notebook: Notebook, inquiry: Inquiry, goal: Goal, obstacle: str, details: dict[str, Any]
+    notebook: Notebook, inquiry: Inquiry, obstacle: str, details: dict[str, Any]
 ) -> Division:
-    panel, oracles, objective, totals = notebook.panel, notebook.agents, goal.objective, inquiry.totals
+    panel, oracles, objective, totals = notebook.panel, notebook.agents, inquiry.objective, inquiry.totals
     values, staircases = inquiry.best.values or {}, notebook.staircases()
     score = objective.score([values.get(agent, 0.0) for agent in range(len(totals))], totals)
     bound = upper_bound = max(score, min(inquiry.bound * inquiry.unit, objective.score(totals, totals)))
 
     def quick_bound(scored_by: Objective) -> float:
         cells = Cells.of(staircases, inquiry.terms.cuts)
-        return [*best_scores(cells, staircases, inquiry.eased_floor, scored_by, unset(), draft=True)][-1][1]
+        return [*best_scores(cells, staircases, inquiry.eased_floors, scored_by, unset(), draft=True)][-1][1]
 
     if objective.field is not None:
         upper_bound = max(math.fsum(values.values()), await panel.compute(quick_bound, Objective()))
@@ -142,4 +145,4 @@ async def _concluded(
         upper_bound=upper_bound,
         details=details,
     )
-    return with_claims(division, panel.settings, (score, bound), staircases, obstacle)
+    return with_claims(division, (score, bound), notebook, obstacle)

@@ -54,13 +54,13 @@ class Planner:
         return Plan(score, pieces, values if known else None) if pieces else NO_PLAN
 
     def proposals(
-        self, points: Floats, whole: bool, floor: float, objective: Objective, draft: bool
+        self, points: Floats, whole: bool, floors: Floats, objective: Objective, draft: bool
     ) -> Iterator[Plan]:
         """Ever better plans, if value is spread evenly between `points`; if `whole`, with cuts only there."""
         unit = max(own.total for own in self.staircases)
         places = Staircase(np.arange(len(points), dtype=float), points)
         cake = Cake(np.array([own.estimate(points) / unit for own in self.staircases]), whole)
-        for now in arrangements(cake, floor, objective, self.rates * unit, unset(), draft=draft):
+        for now in arrangements(cake, floors, objective, self.rates * unit, unset(), draft=draft):
             if isinstance(now, Arrangement):
                 order, cuts = now.layout.order.tolist(), places.estimate(now.layout.cuts).tolist()
                 yield Plan(now.score, dict(zip(order, map(Interval, cuts, cuts[1:]), strict=True)))

@@ -9,12 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cakecut.mechanism.arrays import Ints
-from cakecut.mechanism.engine.problem import DEAD, HOPELESS, NOT_FOUND, Found, Problem
+from cakecut.mechanism.arrays import Ints, Nodes
+from cakecut.mechanism.engine.compiling import Kernel
+from cakecut.mechanism.engine.logarithms import ENTERED, Logs, best_ending, blank_queues, clear, join
+from cakecut.mechanism.engine.problem import ANY_END, DEAD, HOPELESS, NOT_FOUND, Found, Problem
 
 #: Whole numbers of any size, or floats of about 1.
 Worths = NDArray[Any]
 Indices = NDArray[np.signedinteger[Any]]
+
+#: What a cell with a logarithm takes without machine code.
+_STEPS_A_CELL = 30
 
 
 class Step(NamedTuple):
@@ -28,6 +33,8 @@ class Step(NamedTuple):
     #: For each end, the first of the next agent's starts, if that is not the same.
     resume: Indices | None = None
     idles: bool = False
+    #: Those of one kind. Worths are then whole numbers, and there is a `first`.
+    logs: Logs | None = None
 
     @classmethod
     def of(cls, problem: Problem, kind: int) -> "Step":
@@ -37,7 +44,8 @@ class Step(NamedTuple):
             fences = np.minimum.accumulate(np.where(np.append(bars, True), np.arange(size), size)[::-1])[::-1]
             last = fences if last is None else np.minimum(last, fences)
         resume = problem.resume if problem.resume.size else None
-        return cls(opens.copy(), closes.copy(), first, last, resume, bool(problem.idle.any()))
+        logs = Logs._make(own[kind : kind + 1] for own in problem.logs) if problem.is_concave else None
+        return cls(opens.copy(), closes.copy(), first, last, resume, bool(problem.idle.any()), logs)
 
     def endings(self, rest: Worths) -> Worths:
         """For each end, its close plus the best of `rest` that may follow it."""
@@ -46,6 +54,13 @@ class Step(NamedTuple):
     def starting(self, rest: Worths) -> Worths:
         """For each start, the most with a piece from there in front of `rest`, which may have many rows."""
         endings = self.endings(rest)
+        if self.logs is not None and self.first is not None:
+            rows = np.ascontiguousarray(endings).reshape(-1, len(self.closes))
+            best = np.empty((len(rows), len(self.opens)), np.int64)
+            last = ANY_END if self.last is None else self.last.astype(np.int32)[:, None]
+            run = _best_endings.costing(_STEPS_A_CELL * best.size)
+            run(self.logs, self.opens, self.first.astype(np.int32), last, rows, blank_queues(self.logs), best)
+            return best.reshape(*endings.shape[:-1], -1)
         if self.last is not None:
             first = np.arange(len(self.last)) if self.first is None else self.first
             best = _window_maxima(endings, first, self.last)
@@ -64,7 +79,12 @@ class Step(NamedTuple):
         start = node + int((self.starting(rest)[node:] >= least).argmax()) if self.idles else node
         first = start if self.first is None else int(self.first[start])
         stop = None if self.last is None else int(self.last[start]) + 1
-        (ends,) = (self.endings(rest)[first:stop] - self.opens[start] >= least).nonzero()
+        worths = self.endings(rest)[first:stop] - self.opens[start]
+        if self.logs is not None:
+            # Here and in a kernel, the last bit of a logarithm may differ.
+            logs = self.logs.worths(0, start, slice(first, stop))
+            worths += logs + 1 + (logs >> 51)
+        (ends,) = (worths >= least).nonzero()
         if not len(ends):
             return None
         end = first + int(ends[0])
@@ -108,6 +128,23 @@ def nothing_left(step: Step) -> Worths:
     if not step.idles:
         rest[:-1] = DEAD
     return rest
+
+
+@Kernel
+def _best_endings(
+    logs: Logs, opens: Ints, first: Nodes, last: Nodes, rows: Ints, queue: Ints, best: Ints
+) -> None:
+    for row in range(len(rows)):
+        clear(queue, 0, rows.shape[1])
+        for start in range(len(opens) - 1, -1, -1):
+            best[row, start] = DEAD
+            if -opens[start] > HOPELESS:
+                for end in range(queue[0, ENTERED] - 1, first[start] - 1, -1):
+                    queue[0, ENTERED] = end
+                    if rows[row, end] > HOPELESS:
+                        join(logs, last, queue, 0, start, end, rows[row, end])
+                end, worth = best_ending(logs, last, queue, 0, start)
+                best[row, start] = worth - opens[start] if end >= 0 else DEAD
 
 
 def _from_the_right(rows: Worths) -> Worths:

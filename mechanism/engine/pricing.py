@@ -13,6 +13,7 @@ import numpy as np
 
 from cakecut.mechanism.arrays import Ints
 from cakecut.mechanism.engine.compiling import Kernel, subroutine
+from cakecut.mechanism.engine.logarithms import ENTERED, best_ending, blank_queues, clear, join
 from cakecut.mechanism.engine.problem import DEAD, END, HOPELESS, KIND, START, Problem
 
 # The rows of `Paths.by_kind`, for the node that a pass has reached.
@@ -29,7 +30,8 @@ class Paths(NamedTuple):
     #: The same where a piece of kind k starts at node j. It has no rows unless it was asked for.
     starting: Ints
     #: The same where kind k holds item j and may end anywhere, before its opening and its price are paid.
-    #: Where only the last node's row is needed there are two, taken in turn.
+    #: Where only the last node's row is needed there are two, taken in turn. Under logarithms it is instead
+    #: the best end for a start at node j, or -1.
     onward: Ints
     #: Room to work in.
     by_kind: Ints
@@ -38,11 +40,12 @@ class Paths(NamedTuple):
     @classmethod
     def blank(cls, problem: Problem, *, by_start: bool = False) -> "Paths":
         nodes, kinds = problem.opens.shape
-        kept = ((problem.first.size and not problem.last.size) or by_start) and not problem.additive
+        kept = (problem.first.size and not problem.last.size) or by_start or problem.is_concave
         starting = np.empty((nodes - 1 if by_start else 0, kinds), np.int64)
-        onward = np.empty((nodes if kept else 2, kinds), np.int64)
+        onward = np.empty((nodes if kept and not problem.additive else 2, kinds), np.int64)
         (after, leaders), by_kind = np.empty((2, nodes), np.int64), np.empty((6, kinds), np.int64)
-        return cls(after, leaders, starting, onward, by_kind, np.empty(problem.last.shape, np.int64))
+        stack = blank_queues(problem.logs) if problem.is_concave else np.empty(problem.last.shape, np.int64)
+        return cls(after, leaders, starting, onward, by_kind, stack)
 
     @classmethod
     def of(cls, problem: Problem, prices: Ints, *, by_start: bool = False) -> "Paths":
@@ -53,7 +56,7 @@ class Paths(NamedTuple):
 
 def steps_a_cell(problem: Problem) -> int:
     """What a pass takes without machine code."""
-    return 6 if problem.last.size else 1
+    return 40 if problem.is_concave else 6 if problem.last.size else 1
 
 
 def relaxed_bound(problem: Problem, prices: Ints) -> int:
@@ -69,6 +72,9 @@ def _pass(problem: Problem, prices: Ints, paths: Paths) -> None:
 @subroutine
 def price_pass(problem: Problem, prices: Ints, paths: Paths) -> None:
     """Fill `paths` from right to left, in time linear in the cells."""
+    if len(problem.logs.exponents):
+        _concave_pass(problem, prices, paths)
+        return
     opens, closes, cells, first = problem.opens, problem.closes, problem.leftward, problem.first
     after, leaders, starting, onward = paths.after, paths.leaders, paths.starting, paths.onward
     gains, fence, (nodes, kinds) = paths.by_kind[_STARTING], paths.by_kind[_FENCE], opens.shape
@@ -135,6 +141,41 @@ def price_pass(problem: Problem, prices: Ints, paths: Paths) -> None:
             starting[j, k] = gains[k]
         best = after[j] = _best(top, best, problem.idle[j])
         leaders[j] = _leader(gains, best)
+
+
+@subroutine
+def _concave_pass(problem: Problem, prices: Ints, paths: Paths) -> None:
+    logs, last, cells, resume = problem.logs, problem.last, problem.leftward, problem.resume
+    after, queues, gains, (nodes, kinds) = (
+        paths.after,
+        paths.stack,
+        paths.by_kind[_STARTING],
+        problem.opens.shape,
+    )
+    for k in range(kinds):
+        clear(queues, k, nodes)
+    after[nodes - 1] = 0
+    for j in range(nodes - 2, -1, -1):
+        top = DEAD
+        for k in range(kinds):
+            gains[k], paths.onward[j, k] = DEAD, -1
+            if len(cells) and cells[nodes - 2 - j, k] == DEAD:
+                clear(queues, k, j + 1)
+            while queues[k, ENTERED] > problem.first[j, k]:
+                queues[k, ENTERED] -= 1
+                end = queues[k, ENTERED]
+                rest = problem.closes[end, k] + after[resume[end] if len(resume) else end]
+                if rest > HOPELESS:
+                    join(logs, last, queues, k, j, end, rest)
+            if -problem.opens[j, k] > HOPELESS:
+                best, worth = best_ending(logs, last, queues, k, j)
+                if best >= 0:
+                    gains[k], paths.onward[j, k] = worth - problem.opens[j, k] - prices[k], best
+            top = max(top, gains[k])
+        for k in range(kinds if len(paths.starting) else 0):
+            paths.starting[j, k] = gains[k]
+        after[j] = _best(top, after[j + 1], problem.idle[j])
+        paths.leaders[j] = _leader(gains, after[j])
 
 
 @subroutine
@@ -207,6 +248,8 @@ def trace(problem: Problem, prices: Ints, paths: Paths, path: Ints) -> int:
         k, end = paths.leaders[node], node + 1
         if k < len(prices):
             wanted, end = after[node] + opens[node, k] + prices[k], first[node, k] if len(first) else end
+            if len(problem.logs.exponents):
+                end, may_grow = paths.onward[node, k], False
             while may_grow and problem.closes[end, k] + after[resume[end] if len(resume) else end] != wanted:
                 end += 1
             if problem.additive and prices[k] == 0 and count and path[count - 1, KIND] == k:

@@ -3,7 +3,8 @@
 There are *nodes* along the cake, and an *item* between each two. Agents who are alike are copies of one
 *kind*. A division gives each copy one piece, or nothing:
 
-- A piece of kind k from node s to node e is worth `closes[e, k] - opens[s, k]`.
+- A piece of kind k from node s to node e is worth `closes[e, k] - opens[s, k]`. Where the score is a product,
+  its `logs` add a concave part to that.
 - Its end lies in a window, `first[s, k] <= e <= last[s, k]`. Both sides only move right as s does.
 - The next piece starts at `resume[e]` or, across items that may be `idle`, later. Where that is not
   e itself, no piece is empty.
@@ -21,6 +22,7 @@ from numpy.typing import NDArray
 
 from cakecut.mechanism.arrays import Ints, Mask, Nodes
 from cakecut.mechanism.engine.compiling import Kernel
+from cakecut.mechanism.engine.logarithms import NO_LOGS, Logs
 
 # Along any path, values sum to under 2^56 and prices to under 2^58. So nothing overflows, and whatever
 # includes a dead figure is worth less than `HOPELESS`.
@@ -81,6 +83,8 @@ class Problem(NamedTuple):
     #: Pieces are worth nothing and waiting never helps, so each may as well end as early as it can. Only
     #: `first` limits them, and it includes any changeover.
     packs: bool = False
+    #: A problem that has these has a `first` for every start, and may leave any cake idle.
+    logs: Logs = NO_LOGS
 
     @classmethod
     def of(cls, opens: Ints, closes: Ints | None = None) -> Self:
@@ -98,21 +102,38 @@ class Problem(NamedTuple):
         """Items by kinds: `DEAD` where the kind is barred from the item."""
         return self.leftward[::-1]
 
+    @property
+    def is_concave(self) -> bool:
+        return len(self.logs.exponents) > 0
+
+    def worths(self, kinds: Any, starts: Any, ends: Any) -> Ints:
+        """Of pieces, whose kinds and nodes are broadcast against each other."""
+        linear: Ints = self.closes[ends, kinds] - self.opens[starts, kinds]
+        return linear + self.logs.worths(kinds, starts, ends) if self.is_concave else linear
+
+    def empty_worths(self) -> Ints:
+        """Nodes by kinds: those of pieces that end where they start."""
+        if not self.is_concave:
+            return self.closes - self.opens
+        nodes = np.arange(len(self.nodes))[:, None]
+        return self.worths(np.arange(len(self.kinds)), nodes, nodes)
+
     def refund(self, prices: Ints) -> int:
         """What a division is worth beyond its pieces' surplus over `prices`, at most."""
         return self.base + int((prices * self.copies).sum())
 
     def floor(self, found: Found) -> int:
         """What a bound must exceed to promise more than `found`, beyond a quarter of a proof's tolerance."""
-        return HOPELESS if found is NOT_FOUND else found.worth + max(self.grain - 1, found.worth >> 32)
+        # A share of a sum of logarithms is some 70 times that share of the product.
+        tolerance = found.worth >> (39 if self.is_concave else 32)
+        return HOPELESS if found is NOT_FOUND else found.worth + max(self.grain - 1, tolerance)
 
     def spare(self, pieces: Ints) -> Ints:
         """How many copies of each kind have none of `pieces`."""
         return self.copies - np.bincount(pieces[:, KIND], minlength=len(self.copies))
 
     def valued(self, pieces: Ints) -> Found:
-        kinds, starts, ends = pieces.T
-        served = (self.closes[ends, kinds] - self.opens[starts, kinds]).sum()
+        served = self.worths(*pieces.T).sum()
         return Found(pieces, self.base + int(served + (self.spare(pieces) * self.unserved).sum()))
 
     def resumed(self, ends: Ints) -> Ints:
@@ -149,6 +170,7 @@ class Problem(NamedTuple):
             kinds=self.kinds[kinds],
             nodes=self.nodes[nodes],
             base=self.base + int(forgone.sum() - forgone[kinds].sum()),
+            logs=self.logs.keeping(kinds, nodes),
         )
 
     def barring(self, barred: Mask) -> "Problem":
@@ -167,6 +189,7 @@ class Problem(NamedTuple):
             last=self._by_group(lambda ends: size - 1 - _reaching(ends + 1)[::-1], self.last),
             resume=size - _reaching(self.resume[:, None])[::-1, 0].clip(1) if self.resume.size else NO_GAPS,
             idle=self.idle[::-1].copy(),
+            logs=self.logs.mirrored(),
         )
 
     def _by_group(self, change: Callable[[Nodes], Nodes], ends: Nodes, kinds: Ints | None = None) -> Nodes:
@@ -196,7 +219,7 @@ class Problem(NamedTuple):
             return self._replace(unserved=np.maximum(self.unserved, best))
         if not (empty := self.first == nodes).any():
             return self
-        best = (self.closes - self.opens).max(axis=0, where=empty, initial=DEAD)
+        best = self.empty_worths().max(axis=0, where=empty, initial=DEAD)
         return self._replace(unserved=np.maximum(self.unserved, best), first=self.first + empty)
 
 

@@ -83,6 +83,12 @@ def opening_prices(problem: Problem) -> tuple[Ints, float]:
     Where agents are much alike, raising one's price only hands its pieces to the next, so steps for one
     kind at a time are slow to find the general level.
     """
+    if problem.is_concave:
+        # At the optimum, an agent's cake costs the others about its exponent.
+        exponents, feet, tops = problem.logs
+        shares = exponents / (exponents * problem.copies).sum()
+        prices = exponents * (np.log1p(np.minimum(2 * shares, 1) * (tops[:, -1] - feet[:, 0])) - 1)
+        return np.maximum(prices.astype(np.int64), problem.unserved), math.hypot(*exponents) / 4
     best = free = np.maximum(problem.unserved, 0)
     least = relaxed_bound(problem, free)
     fair_share = max(0, least) // int(problem.copies.sum())

@@ -24,6 +24,7 @@ from cakecut.mechanism.engine.labels import (
     PRICE, REGRET, RISK, STAKE, TRAIL, URGENCY, WORTH, collect, cull, reassess, thin,
 )  # fmt: skip
 from cakecut.mechanism.engine.moves import WHOLE, Guide, list_takers, make, propose
+from cakecut.mechanism.engine.pinning import Pinned
 from cakecut.mechanism.engine.pricing import Paths
 from cakecut.mechanism.engine.problem import DEAD, HOPELESS, KIND, NOT_FOUND, START, Found, Problem
 from cakecut.mechanism.engine.tuning import work_of_a_pass
@@ -64,6 +65,8 @@ def sweep(
     problem: Problem, prices: Ints, stop: Flag, width: int, floor: int = HOPELESS, between: Between = ON_NODES
 ) -> Swept:
     """Look for the best division that is worth more than `floor`."""
+    if problem.is_concave:
+        return _sweep_pinned(problem, prices, stop, width, floor)
     mirror, floor, size = problem.mirrored(), max(floor, HOPELESS // 2), problem.opens.size
     before = Paths.of(mirror, prices).after[mirror.resumed(np.arange(len(mirror.nodes)))[::-1]]
     del mirror
@@ -87,6 +90,17 @@ def sweep_backwards(problem: Problem, prices: Ints, stop: Flag, width: int, floo
     """A sweep errs most at its end, so it helps to let the end change sides."""
     swept = sweep(problem.mirrored(), prices, stop, width, floor)
     return evolve(swept, found=problem.from_mirror(swept.found))
+
+
+def _sweep_pinned(problem: Problem, prices: Ints, stop: Flag, width: int, floor: int) -> Swept:
+    """Labels cannot tell what a concave piece is worth. So this finds an order, and only the prices prove."""
+    paths, work = Paths.of(problem, prices, by_start=True), 4 * work_of_a_pass(problem)
+    if paths.after[0] + problem.refund(prices) <= max(floor, HOPELESS // 2):
+        return Swept(NOT_FOUND, True, work)
+    pinned = Pinned.of(problem, prices, paths)
+    swept = sweep(pinned.problem, prices, stop, width)
+    found = pinned.released(swept.found)
+    return Swept(found if found.worth > floor else NOT_FOUND, False, 3 * work + swept.work)
 
 
 def _describe(problem: Problem, prices: Ints) -> tuple[Ints, int]:

@@ -26,8 +26,8 @@ _DILATION = 0.16
 #: The plain steps shrink to about e^-4 of the first.
 _COOLING = 4.0
 _MOMENTUM = 0.6
-#: How much longer a pass takes with windows, and with no more than a piece that is not additive.
-_WINDOW_WORK, _LEVEL_WORK = 12, 4
+#: How much longer a pass takes with logarithms, with windows, and with a piece that is only not additive.
+_LOG_WORK, _WINDOW_WORK, _LEVEL_WORK = 120, 12, 4
 #: What a pass spends on an item apart from its cells, in cells.
 _ITEM_WORK = 50
 
@@ -88,6 +88,9 @@ def work_of_a_pass(problem: Problem) -> int:
     is_grouped = problem.last.size and problem.groups[0] == problem.groups[-1]
     windowed = problem.first.size and not (problem.packs or is_grouped)
     cell = 1 if problem.additive else _WINDOW_WORK if windowed else _LEVEL_WORK
+    if problem.is_concave:
+        # Only the ends that are left take a logarithm's time.
+        cell += _LOG_WORK * int((problem.closes > HOPELESS).sum()) // problem.closes.size
     return len(problem.nodes) * (len(problem.kinds) * cell + _ITEM_WORK)
 
 

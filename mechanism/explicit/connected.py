@@ -14,7 +14,7 @@ from cakecut.mechanism.explicit.cuts import best_cuts, even_paz, packed, settled
 from cakecut.mechanism.explicit.floors import FloorSearch
 from cakecut.mechanism.explicit.maximin import EXACT_AGENTS, HAIR, Maximin
 from cakecut.mechanism.objectives.objective import Objective
-from cakecut.mechanism.outcomes import Holdings, OutOfReach, Reached
+from cakecut.mechanism.outcomes import Holdings, OutOfReach, Proof, Reached
 from cakecut.mechanism.rules.terms import Terms
 
 #: The steps of a search that only shows what an objective costs in welfare.
@@ -23,7 +23,7 @@ _STEPS_FOR_WELFARE = 4
 
 @frozen(eq=False)
 class Arrangement:
-    """A division of a cake and what is proven of it, as `outcomes.Reached` describes."""
+    """A division of a cake and what is proven of it, as `outcomes.Proof` describes."""
 
     cake: Cake
     layout: Layout
@@ -41,30 +41,34 @@ class Arrangement:
             # Where totals differ by many orders, a rich agent's rounding can outweigh a poor one's all.
             if (cake.values(lifted) >= np.minimum(self.floors, cake.values(layout)) * (1 - HAIR)).all():
                 layout = lifted
-        cuts = layout.cuts.tolist()
-        return tuple(merged([Interval(*cuts[place : place + 2])]) for place in np.argsort(layout.order))
+        return holdings_of(layout)
+
+
+def holdings_of(layout: Layout) -> Holdings:
+    cuts = layout.cuts.tolist()
+    return tuple(merged([Interval(*cuts[place : place + 2])]) for place in np.argsort(layout.order))
 
 
 def connected(
     values: Matrix, terms: Terms, objective: Objective, weights: Floats, stop: Flag
 ) -> Iterator[Reached | OutOfReach]:
-    for now in arrangements(Cake.of(values, whole=bool(terms.cuts)), terms.floor, objective, weights, stop):
+    for now in arrangements(Cake.of(values, whole=bool(terms.cuts)), terms.floors, objective, weights, stop):
         if isinstance(now, Arrangement):
-            yield Reached(now.holdings, now.score, now.score_bound, now.bound, now.tie_bound)
+            yield Reached(now.holdings, Proof(now.score, now.score_bound, now.bound, now.tie_bound))
         else:
             yield now
 
 
 def arrangements(
-    cake: Cake, share: float, objective: Objective, weights: Floats, stop: Flag, *, draft: bool = False
+    cake: Cake, share: Floats, objective: Objective, weights: Floats, stop: Flag, *, draft: bool = False
 ) -> Iterator[Arrangement | OutOfReach]:
-    """Ever better divisions in which everyone has `share` of its total; until there is one, why not.
+    """Ever better divisions in which each agent has its `share` of its total; until there is one, why not.
 
     A `draft` is a good division soon, with no care for its bounds.
     """
     start: Layout | None = Layout(cake.everyone, np.append(0.0, np.full(cake.agents, cake.items)))
-    if share or objective.takes_lowest:
-        start = yield from _meeting(cake, share, stop, draft)
+    if share.any() or objective.takes_lowest:
+        start = yield from meeting(cake, share, stop, draft)
     if start is None:
         return
     unit, floors = float((weights * cake.totals).max()), share * cake.totals
@@ -78,31 +82,37 @@ def arrangements(
             yield evolve(now, score=now.score * unit, score_bound=now.score_bound * unit, bound=bound)
 
 
-def _meeting(cake: Cake, share: float, stop: Flag, draft: bool) -> Generator[OutOfReach, None, Layout | None]:
-    """Any division that gives everyone the share."""
-    needs, proportional = cake.needs(share * cake.totals), even_paz(cake)
-    if not share or (not cake.whole and share <= 1 / cake.agents):
+def meeting(
+    cake: Cake, share: Floats, stop: Flag, draft: bool = False
+) -> Generator[OutOfReach, None, Layout | None]:
+    """Any division that gives each agent its share. All shares are above 0, or none is."""
+    needs, proportional, most = cake.needs(share * cake.totals), even_paz(cake), float(share.max())
+    if not most or (not cake.whole and most <= 1 / cake.agents):
         return proportional
-    widest = Maximin(cake.weighted(1 / cake.totals), np.zeros(cake.agents), proportional.order, stop, draft)
-    steps, going = widest.steps(least := float((needs / cake.totals).min())), True
+    # In these totals every agent has the same share.
+    totals = cake.totals * (share / most)
+    widest = Maximin(cake.weighted(1 / totals), np.zeros(cake.agents), proportional.order, stop, draft)
+    steps, going = widest.steps(least := float((needs / totals).min())), True
     while not (layout := packed(cake, widest.order, needs)):
         # Among few agents the first step settles it, so that is taken however late it is.
         if cake.agents > EXACT_AGENTS or widest.bound <= least or not going:
-            yield OutOfReach(widest.minimum, proven=max(widest.bound, least) < share)
+            yield OutOfReach(widest.minimum / most, proven=max(widest.bound, least) < most)
         if not going:
             break
         going = next(steps, False) is None
     return layout
 
 
-def _sum(first: Arrangement, scored: Cake, share: float, stop: Flag, draft: bool) -> Iterator[Arrangement]:
+def _sum(first: Arrangement, scored: Cake, share: Floats, stop: Flag, draft: bool) -> Iterator[Arrangement]:
     search = FloorSearch(scored, scored.needs(share * scored.totals), first.layout, stop, draft)
     for _ in chain([None], search.steps()):
         layout = search.layout or first.layout
         yield Arrangement(first.cake, layout, first.floors, search.welfare, search.bound)
 
 
-def _lowest(first: Arrangement, scored: Cake, share: float, stop: Flag, draft: bool) -> Iterator[Arrangement]:
+def _lowest(
+    first: Arrangement, scored: Cake, share: Floats, stop: Flag, draft: bool
+) -> Iterator[Arrangement]:
     """Raise the minimum as far as it goes, then take the most welfare that keeps it there."""
     cake, many, reached = first.cake, first.cake.agents > EXACT_AGENTS, -1.0
     maximin = Maximin(scored, scored.needs(share * scored.totals), first.layout.order, stop, draft)

@@ -24,6 +24,8 @@ class Appraisal:
     worth: Callable[[int, int], float]
     #: How far a value may be off, as a share of the judge's total.
     rounding: float
+    #: The envy that is allowed beyond that, since answers can only bound it.
+    envy: float = 0.0
     #: What was asked for. A rule reads only its setting from these, such as the venue.
     terms: Terms
     #: Where slots meet, from 0 to 1, if the cake has slots.

@@ -20,12 +20,13 @@ class MinShare(Rule):
         return None if is_share else 'a number from 0 to 1, or "proportional"'
 
     def shape(self, terms: Terms) -> Terms:
-        return evolve(terms, floor=max(terms.floor, self._share(terms.agents)))
+        floor = 1 / len(terms.names) if self.value == "proportional" else float(self.value)
+        return evolve(terms, floor=max(terms.floor, floor), is_proportional=self.value == "proportional")
 
     def breaches(self, division: Appraisal) -> Iterator[str]:
-        share = self._share(len(division.names))
+        shares = self.shape(Terms(names=tuple(division.names), claims=division.terms.claims)).floors
         for agent, name in division.subjects():
-            total = division.totals[agent]
+            total, share = division.totals[agent], shares[agent]
             if (value := division.worth(agent, agent)) < (share - division.rounding) * total:
                 yield f'"{name}" gets {value / total:.10g} of its total; {self.flag} asks for {share:.10g}'
 
@@ -34,6 +35,3 @@ class MinShare(Rule):
         if self.value == "proportional":
             return "proportional"
         return f"a share of at least {self.value} each" if self.value else None
-
-    def _share(self, agents: int) -> float:
-        return 1 / agents if self.value == "proportional" else float(self.value)

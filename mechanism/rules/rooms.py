@@ -24,8 +24,11 @@ class Rooms(ScheduleRule):
         return None if is_valid or is_whole(self.value, MOST_ROOMS) else f"from 1 to {MOST_ROOMS:,} rooms"
 
     def shape(self, terms: Terms) -> Terms:
-        rooms, slots = 1 if self._differ else min(int(self.value), terms.agents), len(terms.slot_edges or ())
-        if rooms > 1 and rooms * terms.agents * slots > MOST_CELLS:
+        rooms, slots = (
+            1 if self._differ else min(int(self.value), len(terms.names)),
+            len(terms.slot_edges or ()),
+        )
+        if rooms > 1 and rooms * len(terms.names) * slots > MOST_CELLS:
             raise InputError(
                 f"{self.flag} is too many: the limit is {MOST_CELLS:,} for rooms x agents x slots; "
                 "use fewer rooms, or longer slots"

@@ -14,7 +14,7 @@ class Step(LengthRule):
     may_be_zero = False
 
     def shape(self, terms: Terms) -> Terms:
-        step, most = self.measured(terms), most_steps(terms.agents, terms.rooms)
+        step, most = self.measured(terms), most_steps(len(terms.names), terms.rooms)
         if step * most < 1 - NEAR and terms.venue.scale != "any":
             raise InputError(
                 f"{self.flag} is too fine: the limit is {MOST_STEPS:,} steps in all rooms, and "

@@ -1,10 +1,12 @@
 """The language in which rules speak to the solvers."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
-from attrs import field, frozen
+import numpy as np
+from attrs import evolve, field, frozen
 
+from cakecut.mechanism.arrays import Floats
 from cakecut.protocols.venue import Venue
 
 #: The most places to cut in all rooms; and the most of those times the agents, at some 270 bytes each.
@@ -20,14 +22,17 @@ def most_steps(agents: int, rooms: int) -> int:
 class Terms:
     """What is asked of a division, whatever the values. Positions and lengths are shares of the cake."""
 
-    #: Everyone who takes part, whether or not they value anything.
-    agents: int
+    #: Those whom a search divides among. At first that is everyone, whether or not they value anything.
+    names: tuple[str, ...]
+    #: Where entitlements differ, each agent's share of them all.
+    claims: Mapping[str, float] = field(factory=dict)
     #: Where slots meet, if the cake has slots.
     slot_edges: tuple[float, ...] | None = None
     venue: Venue = field(factory=Venue)
 
-    #: The share of its own total that each agent must have.
+    #: The share of its own total that each agent must have. One that `is_proportional` is their mean.
     floor: float = 0.0
+    is_proportional: bool = False
     #: The only places to cut, with both ends of the cake; `None` for anywhere.
     cuts: tuple[float, ...] | None = None
     #: The most pieces that an agent may have.
@@ -65,6 +70,23 @@ class Terms:
     @property
     def has_floors(self) -> bool:
         return any(terms.floor for terms in (self, *self.own.values()))
+
+    @property
+    def floors(self) -> Floats:
+        """For each of the `names`, the share of its own total that it must have."""
+        own = ((name, self.of(name)) for name in self.names)
+        return np.array(
+            [self.claims.get(n, one.floor) if one.is_proportional else one.floor for n, one in own]
+        )
+
+    @property
+    def has_high_floor(self) -> bool:
+        """Whether some floor is above 1/n, and so is not met by having no envy alone."""
+        return bool(self.floors.max() * len(self.names) > 1 + 1e-12)
+
+    def among(self, places: Iterable[int]) -> "Terms":
+        """The same, with the same floors, for a search that sets the other agents aside."""
+        return evolve(self, names=tuple(self.names[place] for place in places))
 
     def of(self, name: str) -> "Terms":
         return self.own.get(name, self)

@@ -4,7 +4,7 @@ import numpy as np
 
 from cakecut.mechanism.arrays import Matrix
 from cakecut.mechanism.division import Interval
-from cakecut.mechanism.outcomes import Reached
+from cakecut.mechanism.outcomes import Proof, Reached
 from cakecut.mechanism.solvers.spans import TIE
 
 
@@ -18,4 +18,4 @@ def to_highest_bidders(values: Matrix) -> Reached:
     pieces: list[list[Interval]] = [[] for _ in values]
     for owner, start, end in zip(owners[changes], cuts, cuts[1:], strict=False):
         pieces[owner].append(Interval(start, end))
-    return Reached(lambda: tuple(map(tuple, pieces)), *[float(bids.sum())] * 3)
+    return Reached(lambda: tuple(map(tuple, pieces)), Proof(score := float(bids.sum()), score, score))

@@ -24,7 +24,7 @@ def opening_cells(wishes: Wishes, *, exact: bool = True) -> Cells:
     if (cuts := wishes.line.cuts) is not None:
         return Cells(cuts, cuts)
     agents, is_free = wishes.cake.agents, not (wishes.line.changeover or wishes.shortest.any())
-    if exact and not (wishes.floors.any() or (wishes.shortest == SLIVER).any()):
+    if exact and wishes.exponents is None and not (wishes.floors.any() or (wishes.shortest == SLIVER).any()):
         if is_free and (wishes.longest >= 1).all():
             return Cells(wishes.edges, wishes.edges)
         if unit := unit_of(wishes):

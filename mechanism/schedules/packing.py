@@ -48,7 +48,7 @@ class Packing:
 
     def attempt(self, agents: Ints, needs: Floats, effort: int = 1) -> Attempt:
         """A piece for each of `agents`. `needs` has an entry for every agent."""
-        if any(self._opening(agent)[1].max() < needs[agent] - self.wishes.slack[agent] for agent in agents):
+        if any(self.best_piece(agent) < needs[agent] - self.wishes.slack[agent] for agent in agents):
             return Attempt(None, impossible=True)
         if len(agents) > EXACT_AGENTS:
             return self._on_grid(agents, needs, effort)
@@ -56,6 +56,10 @@ class Packing:
         if order is None and len(agents):
             return Attempt(None, impossible=True)
         return Attempt(self.packed(agents[order or []], needs), impossible=False)
+
+    def best_piece(self, agent: int) -> float:
+        """What the agent's best allowed piece is worth; -infinity if it has none."""
+        return float(self._opening(agent)[1].max())
 
     def bottleneck(self, needs: Floats) -> Ints:
         """Few agents whose needs cannot all be met; or everyone, if that is not so or not quickly shown."""

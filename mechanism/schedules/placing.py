@@ -3,13 +3,15 @@
 Nearby nodes are carried along the `chains` of that order, and the fixed-order routine picks from them.
 """
 
+import math
 from itertools import pairwise
 
 import numpy as np
 
 from cakecut.mechanism.arrays import Floats, union
+from cakecut.mechanism.engine.logarithms import Logs
 from cakecut.mechanism.engine.ordered import Step, best_pieces
-from cakecut.mechanism.engine.problem import DEAD
+from cakecut.mechanism.engine.problem import DEAD, VALUE_BITS
 from cakecut.mechanism.schedules.chains import tight_times
 from cakecut.mechanism.schedules.windows import Spread, at_least, at_most
 from cakecut.mechanism.schedules.wishes import Bookings, Wishes
@@ -37,9 +39,17 @@ def placed(wishes: Wishes, near: Bookings, nodes: Floats) -> Bookings | None:
         last = at_most(Spread.exact(latest), Spread.exact(ends), 0.0, line.near)
         following = Spread.exact(times[2 * place + 2]) if place + 1 < len(near.agents) else None
         resume = following and at_least(Spread.exact(ends), following, line.changeover, line.near)
+        logs = None
+        if wishes.exponents is not None:
+            scale = 2.0**VALUE_BITS / len(wishes.exponents) / -math.log(wishes.nothing)
+            logs = Logs(
+                wishes.exponents[[agent]] * scale, *(own[None] / wishes.nothing for own in (opens, closes))
+            )
+            opens, closes = np.zeros(len(starts), np.int64), np.zeros(len(ends), np.int64)
         opens = np.where(wishes.may_hold(agent, items), opens, -DEAD)
-        steps.append(Step(opens, closes, first, last, resume, idles=True))
-    if (pieces := best_pieces(steps, tie=TIE / len(steps))) is None or None in pieces:
+        steps.append(Step(opens, closes, first, last, resume, idles=True, logs=logs))
+    tie = TIE / len(steps) if wishes.exponents is None else 0
+    if (pieces := best_pieces(steps, tie=tie)) is None or None in pieces:
         return None
     cuts = np.array([own[at] for own, at in zip(times, np.ravel(np.array(pieces)), strict=True)])
     return Bookings(near.agents, cuts[::2], cuts[1::2])

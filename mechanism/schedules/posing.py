@@ -9,8 +9,10 @@ from attrs import evolve, frozen
 from cakecut.mechanism.arrays import Floats, Ints, Mask, Matrix, Nodes
 from cakecut.mechanism.cells import Cells
 from cakecut.mechanism.engine.kinds import Kinds
+from cakecut.mechanism.engine.logarithms import LOG_ERROR, Logs
 from cakecut.mechanism.engine.narrowing import Bounds
 from cakecut.mechanism.engine.problem import ANY_END, DEAD, VALUE_BITS, Found, Problem
+from cakecut.mechanism.explicit.cake import ROUNDING
 from cakecut.mechanism.explicit.grid import LEFT_OUT
 from cakecut.mechanism.schedules.windows import Spread, Windows, at_least
 from cakecut.mechanism.schedules.wishes import Bookings, Wishes
@@ -25,7 +27,7 @@ class Posed:
     nodes: Spread
     #: It may have empty pieces, unless it has changeovers.
     problem: Problem
-    #: The problem's units in one of value; 0 if it only asks whether everyone who must be served can be.
+    #: The problem's units in one of value, or of a logarithm; 0 if it only asks who can be served.
     scale: float
     #: No schedule is worth more than everyone's best piece.
     ceiling: float
@@ -45,8 +47,12 @@ class Posed:
         best_case: tuple[Matrix, Matrix] | None = None,
         *,
         packs: bool = False,
+        places: Mask | None = None,
     ) -> Self:
-        """A `best_case` has each agent's least level at each node, and the most in the node's cell."""
+        """A `best_case` has each agent's least level at each node, and the most in the node's cell.
+
+        `places` are the nodes at which each agent's piece may start or end, if not all.
+        """
         feet, tops = best_case or 2 * (wishes.levels(nodes.points),)
         (agents, copies, must, kinds), windows = _kinds(wishes, feet, tops), Windows(wishes, nodes)
         first, last, fenced = (np.empty((len(nodes.points), len(agents)), np.int32) for _ in range(3))
@@ -57,14 +63,19 @@ class Posed:
             lasts = np.minimum(lasts, fences)
             worths = tops[agent, lasts] - feet[agent]
             bests[kind] = worths.max(where=starts & (firsts <= lasts), initial=0.0)
-        ceiling = float(np.minimum(bests * copies, tops[agents, -1] * (copies if kinds else 1)).sum())
-        ceiling = min(ceiling, wishes.cake.highest_bids) if tops is feet else ceiling
+        exponents = None if packs else wishes.exponents
+        if exponents is None:
+            ceiling = float(np.minimum(bests * copies, tops[agents, -1] * (copies if kinds else 1)).sum())
+            ceiling = min(ceiling, wishes.cake.highest_bids) if tops is feet else ceiling
+        else:
+            bests = exponents[agents] * np.log1p(bests / wishes.nothing)
+            ceiling = float((bests * copies).sum())
         best = float(bests.max())
-        gain = 2 * ceiling + best if must.any() else best
-        scale = 0.0 if packs else _scale(best, max(max(first.shape) * gain, float(tops.max())))
+        path = max(max(first.shape) * (2 * ceiling + best if must.any() else best), float(tops.max()))
+        scale = 0.0 if packs else _scale(best if exponents is None else 1.0, path)
 
         def rounded(levels: Matrix) -> Ints:
-            return np.rint(levels[agents].T * scale).astype(np.int64, order="C")
+            return np.rint(levels[agents].T * scale * (exponents is None)).astype(np.int64, order="C")
 
         opens = rounded(feet)
         closes, loss = opens if tops is feet else rounded(tops), int(2 * scale * ceiling) or LEFT_OUT
@@ -75,7 +86,13 @@ class Posed:
             last=last,
             idle=np.ones(len(first) - 1, np.bool_),
         )
-        if must.any() or tops is not feet:
+        if exponents is not None:
+            levels = (_without_rounding(own[agents]) / wishes.nothing for own in (feet, tops))
+            problem = problem._replace(logs=Logs(exponents[agents] * scale, *levels))
+        if places is not None:
+            may_start &= places[agents].T
+            problem = problem._replace(closes=np.where(places[agents].T, closes, DEAD).copy("C"))
+        if must.any() or tops is not feet or exponents is not None:
             # Elsewhere a start in a hole does no harm, and an empty piece is worth nothing.
             problem = problem._replace(opens=np.where(may_start, opens, -DEAD))
         return cls(wishes, nodes, problem, scale, ceiling, agents, kinds)._finished(must, fenced)
@@ -88,11 +105,14 @@ class Posed:
         is_empty = problem.first == here[:, None]
         # Only where cuts all move left is the value in a cell credited to an empty piece.
         has_value = (self.nodes.highs > self.nodes.points)[:, None] & (self.nodes.lows is self.nodes.points)
-        matters = is_empty & (problem.opens != -DEAD) & (must | has_value & (problem.closes > problem.opens))
+        worths = problem.empty_worths()
+        matters = (
+            is_empty & (problem.opens != -DEAD) & (must | (has_value | problem.is_concave) & (worths > 0))
+        )
         if matters.any() and (resume > here).all():
             fenced_in = problem._replace(last=np.minimum(problem.last, fenced))
             return evolve(self, problem=_shifted(fenced_in, resume), shift=1)
-        empties = np.where(matters, problem.closes - problem.opens, DEAD) if matters.any() else None
+        empties = np.where(matters, worths, DEAD) if matters.any() else None
         if (resume > here).any():
             problem = problem._replace(resume=np.minimum(resume, here[-1]))
         if empties is None:
@@ -109,12 +129,17 @@ class Posed:
         return evolve(self, problem=problem.barring(barred) if barred.any() else problem, empties=empties)
 
     def bound(self, units: Any) -> Any:
-        """A bound on the problem, or an array of them, as one on welfare. Below 0, there is no schedule."""
-        return np.minimum((units + self._most_pieces) / self.scale, self.ceiling)
+        """A bound on the problem, or an array of them, as one on the score. Below 0, there is no schedule."""
+        worth = np.minimum((units + self._rounding) / self.scale, self.ceiling)
+        if not self.problem.is_concave:
+            return worth
+        return np.where(worth < 0, -1.0, self.wishes.nothing * np.exp(worth / self.wishes.cake.agents))
 
-    def within(self, welfare: float) -> int:
-        """The most units that `bound` keeps within this welfare; -1 if only having no schedule would."""
-        return max(-1, int(max(0.0, min(welfare, self.ceiling)) * self.scale) - self._most_pieces)
+    def within(self, score: float) -> int:
+        """The most units that `bound` keeps within this score; -1 if only having no schedule would."""
+        if self.problem.is_concave:
+            score = self.wishes.cake.agents * math.log(max(1.0, score / self.wishes.nothing))
+        return max(-1, int(max(0.0, min(score, self.ceiling)) * self.scale) - self._rounding)
 
     def by_cell(self, by_node: Floats, cells: Cells) -> Floats:
         """The higher of the figures at each cell's two ends, along the last axis."""
@@ -122,9 +147,10 @@ class Posed:
         return np.maximum(by_node[..., lefts], by_node[..., rights])
 
     @property
-    def _most_pieces(self) -> int:
-        """Each is rounded by up to a unit."""
-        return min(int(self.problem.copies.sum()), len(self.problem.nodes) + len(self.agents))
+    def _rounding(self) -> int:
+        """What that of the pieces can add up to, in units."""
+        pieces = min(int(self.problem.copies.sum()), len(self.problem.nodes) + len(self.agents))
+        return pieces * (LOG_ERROR if self.problem.is_concave else 1)
 
     def bookings(self, found: Found) -> Bookings:
         kinds, starts, ends = found.pieces.T
@@ -160,7 +186,9 @@ class Posed:
 
 def kinds_of(wishes: Wishes, *tables: Matrix) -> Kinds:
     """Agents are alike if their limits are, and their rows in the `tables`."""
-    rows = zip(wishes.barred, *tables, np.c_[wishes.shortest, wishes.longest, wishes.floors], strict=True)
+    limits = np.c_[wishes.shortest, wishes.longest, wishes.floors]
+    limits = limits if wishes.exponents is None else np.c_[limits, wishes.exponents]
+    rows = zip(wishes.barred, *tables, limits, strict=True)
     return Kinds.of(tuple(row.tobytes() for row in own) for own in rows)
 
 
@@ -178,6 +206,12 @@ def _kinds(wishes: Wishes, feet: Matrix, tops: Matrix) -> tuple[Ints, Ints, Mask
     return np.tile(everyone, len(counts)), np.repeat(counts, len(everyone)), must, None
 
 
+def _without_rounding(levels: Matrix) -> Matrix:
+    """Level wherever they rise by a rounding only, which a logarithm would take for a great gain."""
+    rises = np.diff(levels, prepend=-1.0) > ROUNDING / 4 * levels[:, -1:]
+    return np.ascontiguousarray(np.maximum.accumulate(np.where(rises, levels, 0.0), axis=1))
+
+
 def _scale(best: float, path: float) -> float:
     """A power of two. A `path` gains the most if each of its pieces saves what leaving someone out costs."""
     most = max(best * 2.0**-_BITS, path * 2.0**-VALUE_BITS, 1e-300)
@@ -186,8 +220,11 @@ def _scale(best: float, path: float) -> float:
 
 def _shifted(problem: Problem, resume: Nodes) -> Problem:
     """With a node more. Every piece takes the first item of its changeover, so none is empty."""
-    size = len(problem.nodes)
+    size, logs = len(problem.nodes), problem.logs
+    if problem.is_concave:
+        logs = Logs(logs.exponents, np.c_[logs.feet, logs.feet[:, -1]], np.c_[logs.tops[:, 0], logs.tops])
     return problem._replace(
+        logs=logs,
         opens=np.insert(problem.opens, size, -DEAD, axis=0),
         closes=np.insert(problem.closes, 0, DEAD, axis=0),
         first=np.insert(problem.first + 1, size, size + 1, axis=0),

@@ -1,7 +1,6 @@
 """The best schedule for known values, under any rules and objective."""
 
-import math
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from itertools import chain, islice
 
 import numpy as np
@@ -9,26 +8,30 @@ from attrs import evolve, frozen
 
 from cakecut.mechanism.arrays import Flag, Floats
 from cakecut.mechanism.objectives.objective import Objective
+from cakecut.mechanism.outcomes import Proof
 from cakecut.mechanism.schedules.cutting import opening_cells, unit_of
-from cakecut.mechanism.schedules.lowest import Lowest
-from cakecut.mechanism.schedules.packing import Attempt, Packing
+from cakecut.mechanism.schedules.packing import EXACT_AGENTS, Attempt, Packing
+from cakecut.mechanism.schedules.searches.leximin import Leximin
+from cakecut.mechanism.schedules.searches.lowest import Lowest
+from cakecut.mechanism.schedules.searches.nash import NashSearch
+from cakecut.mechanism.schedules.searches.welfare import MOST_GRIDS, WelfareSearch
 from cakecut.mechanism.schedules.searching import Searcher
-from cakecut.mechanism.schedules.welfare import MOST_GRIDS, WelfareSearch
 from cakecut.mechanism.schedules.wishes import NO_BOOKINGS, SLIVER, Bookings, Wishes
 
 #: The steps of a search that only bounds the welfare; and the grids of one in which it only breaks a tie.
 _STEPS_FOR_BOUND, _GRIDS_FOR_TIE = 4, 6
 
+#: A search for the lowest value of some wishes: ever better schedules, each with a bound.
+FirstRank = Callable[[Wishes], Iterable[tuple[Bookings, float]]]
+
 
 @frozen(eq=False)
 class Scheduled:
-    """A schedule that keeps the rules, and what is proven of it, as `outcomes.Reached` describes."""
+    """A schedule that keeps the rules, and what is proven of it."""
 
     wishes: Wishes
     bookings: Bookings
-    score: float
-    score_bound: float
-    bound: float
+    proof: Proof
     method: str
     #: If no rule says how short a piece may be: the least length given to those who must have one.
     least: float | None = None
@@ -45,18 +48,36 @@ def schedules(
     wishes: Wishes, objective: Objective, weights: Floats, stop: Flag
 ) -> Iterator[Scheduled | Unmet]:
     """Ever better schedules; until there is one, that there is none."""
-    if (start := (yield from _any_schedule(wishes, stop))) is None:
-        return
+    if (start := (yield from _any_schedule(wishes, stop))) is not None:
+        yield from improved(wishes, start, objective, weights, stop)
+
+
+def improved(
+    wishes: Wishes,
+    start: Bookings,
+    objective: Objective,
+    weights: Floats,
+    stop: Flag,
+    first_rank: FirstRank | None = None,
+) -> Iterator[Scheduled]:
+    """Ever better schedules, from one that keeps the rules."""
+    wishes = evolve(wishes, exponents=None)
     if objective.field is None:
         yield from _richest(wishes, start, stop)
         return
     unit, welfare = float((weights * wishes.totals).max()), WelfareSearch(wishes, start, stop)
     scored, bounding = wishes.weighted(weights / unit), islice(welfare.steps(1), _STEPS_FOR_BOUND)
-    for now in (
-        _lowest(wishes, scored, start, stop) if objective.takes_lowest else _richest(scored, start, stop)
-    ):
+    if objective.multiplies:
+        search = _product(evolve(scored, exponents=objective.exponents(len(weights))), start, stop)
+    elif objective.takes_next_lowest:
+        search = _fairest(scored, start, stop, first_rank)
+    else:
+        search = (
+            _lowest(wishes, scored, start, stop) if objective.takes_lowest else _richest(scored, start, stop)
+        )
+    for now in search:
         for _ in chain([None], bounding):
-            yield evolve(now, score=now.score * unit, score_bound=now.score_bound * unit, bound=welfare.bound)
+            yield evolve(now, proof=evolve(now.proof.times(unit), bound=welfare.bound))
 
 
 def packed_all(wishes: Wishes, stop: Flag, effort: int = 1) -> Attempt:
@@ -109,14 +130,12 @@ def _richest(wishes: Wishes, start: Bookings, stop: Flag, grids: int = MOST_GRID
     bounding = search if roomy is wishes else WelfareSearch(wishes, start, stop)
     first_bound = islice(bounding.steps(1), _STEPS_FOR_BOUND * (bounding is not search))
     for _ in chain(first_bound, search.steps(grids), [None]):
-        bound = max(search.welfare, bounding.bound)
-        yield Scheduled(
-            search.wishes, search.best, search.welfare, bound, bound, search.searcher.method, least
-        )
+        proof = Proof(search.score, bound := max(search.score, bounding.bound), bound)
+        yield Scheduled(search.wishes, search.best, proof, search.searcher.method, least)
 
 
 def richer(wishes: Wishes, start: Bookings, nodes: Floats, searcher: Searcher, work: float = 0) -> Bookings:
-    """The most welfare that a short search on `nodes` finds."""
+    """The highest score that a short search on `nodes` finds."""
     search = WelfareSearch(wishes, start, searcher.stop)
     for _ in search.on_nodes(nodes, work, searcher):
         pass
@@ -131,7 +150,37 @@ def _lowest(wishes: Wishes, scored: Wishes, start: Bookings, stop: Flag) -> Iter
             # The time may run out before the minimum is settled, and a packing gives nobody more than that.
             packed, kept = lowest.best, wishes.needing(lowest.minimum * rates)
             start = richer(kept, packed, opening_cells(kept).edges, Searcher(stop))
-        yield Scheduled(wishes, start, lowest.minimum, lowest.bound, math.inf, "maximin")
+        yield Scheduled(wishes, start, Proof(lowest.minimum, lowest.bound), "maximin")
     kept = wishes.needing(lowest.minimum * rates)
     for now in _richest(kept, start, stop, _GRIDS_FOR_TIE if lowest.minimum else MOST_GRIDS):
-        yield evolve(now, score=lowest.minimum, score_bound=lowest.bound, method="maximin")
+        yield evolve(now, proof=Proof(lowest.minimum, lowest.bound), method="maximin")
+
+
+def _product(wishes: Wishes, start: Bookings, stop: Flag) -> Iterator[Scheduled]:
+    leaves_out = False
+    if not (wishes.values(start) > wishes.slack).all():
+        served, leaves_out = packed_all(wishes.needing(64 * wishes.slack), stop)
+        start = served or start
+    search = NashSearch(wishes, start, stop)
+    for _ in chain([None], search.steps()):
+        yield Scheduled(wishes, search.best, Proof(search.score, search.bound, leaves_out=leaves_out), "nash")
+
+
+def _fairest(
+    wishes: Wishes, start: Bookings, stop: Flag, first_rank: FirstRank | None
+) -> Iterator[Scheduled]:
+    def lowest_values() -> Iterator[tuple[Bookings, float]]:
+        lowest = Lowest(Packing(wishes, stop), start)
+        found = ((lowest.best, lowest.bound) for _ in chain([None], lowest.steps()))
+        for steps, (bookings, bound) in enumerate(first_rank(wishes) if first_rank else found):
+            yield bookings, bound
+            if not steps and not search.minimum and wishes.cake.agents > EXACT_AGENTS:
+                # Among many agents, a product is the better way to serve as many as possible.
+                product = NashSearch(evolve(wishes, exponents=np.ones(wishes.cake.agents)), start, stop)
+                yield from ((product.best, bound) for _ in chain(product.draft(), [None]))
+
+    search = Leximin(wishes, start, stop)
+    for _ in search.steps(lowest_values()):
+        yield Scheduled(
+            wishes, search.best, Proof(search.minimum, search.bound, ranks=search.proven), "leximin"
+        )

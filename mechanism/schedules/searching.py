@@ -17,8 +17,8 @@ from cakecut.mechanism.explicit.grid import MEAN_WEIGHT
 from cakecut.mechanism.explicit.packing import as_prices
 from cakecut.mechanism.schedules.posing import Posed
 
-#: How much longer an update of the subset program takes with windows.
-_WINDOW_COST = 6
+#: How much longer an update of the subset program takes with windows, and with logarithms.
+_WINDOW_COST, _LOG_COST = 6, 120
 
 
 @define
@@ -35,9 +35,20 @@ class Searcher:
         self, posed: Posed, order: Ints | None = None, work: float = math.inf, *, beyond: int = HOPELESS
     ) -> Iterator[Standing]:
         """Until it is settled, or the `work` is done. It starts from the agents in that `order`."""
-        if _table_work(posed.problem) < AT_ONCE:
-            yield from self._by_table(posed)
-            return
+        if table_work(posed.problem) >= AT_ONCE:
+            for steps, now in enumerate(self.priced(posed, order, work, beyond=beyond)):
+                yield now
+                goes_on = now.bound > max(-1, beyond, posed.problem.floor(now.best)) and now.work <= work
+                if goes_on and steps >= STEPS_BEFORE_TABLE and table_work(posed.problem) < work:
+                    break
+            else:
+                return
+        yield from self.by_table(posed)
+
+    def priced(
+        self, posed: Posed, order: Ints | None, work: float, *, beyond: int = HOPELESS
+    ) -> Iterator[Standing]:
+        """Likewise, by the engine's search alone."""
         problem, self.method = posed.problem.without_empty_pieces(), "certified"
         known = NOT_FOUND if order is None else best_in_order(problem, posed.order_of(order))
         rounds, keys = FROM_NEARBY if self._prices else FROM_AFAR, _keys(posed)
@@ -49,15 +60,11 @@ class Searcher:
             yield now
             if now.bound < 0 or (now.work > work and steps >= 2):
                 return
-            is_open = now.bound > max(beyond, problem.floor(now.best))
-            if is_open and steps >= STEPS_BEFORE_TABLE and _table_work(posed.problem) < work:
-                yield from self._by_table(posed)
-                return
 
     def bounded(self, posed: Posed, beyond: int, work: float) -> tuple[int, Ints]:
         """A bound, which need be no lower than `beyond`; and `Posed.through`."""
         # Prices leave a packing of few agents a wide gap, so there the table is worth more work.
-        if _table_work(posed.problem) < AT_ONCE * (1 if posed.scale else 8):
+        if table_work(posed.problem) < AT_ONCE * (1 if posed.scale else 8):
             self.method = "subsets"
             return self._through(posed, None)
         *_, now = self.standings(posed, None, work, beyond=beyond)
@@ -77,7 +84,7 @@ class Searcher:
         bounds = Bounds(apart.overall, apart.by_start[:, firsts], apart.by_end[:, firsts])
         return bounds.overall, posed.through(bounds, problem.unserved if problem.resume.size else None)
 
-    def _by_table(self, posed: Posed) -> Iterator[Standing]:
+    def by_table(self, posed: Posed) -> Iterator[Standing]:
         rest = rest_table(problem := _apart(posed.problem), self.stop)
         if not self.stop[0]:
             best, self.method = problem.lifted(best_division(problem, rest)), "subsets"
@@ -96,14 +103,17 @@ class Searcher:
         return np.rint(np.clip(last, -most, most) * posed.scale).astype(np.int64), step / 8
 
 
-def _table_work(problem: Problem) -> float:
+def table_work(problem: Problem) -> float:
     """That of the subset program; infinite if its table does not fit."""
     copies, nodes = min(int(problem.copies.sum()), 64), len(problem.nodes)
-    return _WINDOW_COST * cell_updates(copies, nodes) if nodes << copies <= TABLE_LIMIT else math.inf
+    cost = _LOG_COST if problem.is_concave else _WINDOW_COST
+    return cost * cell_updates(copies, nodes) if nodes << copies <= TABLE_LIMIT else math.inf
 
 
 def _keys(posed: Posed) -> list[tuple[int, bool]]:
-    return list(zip(posed.agents.tolist(), (posed.problem.unserved < 0).tolist(), strict=True))
+    # A product forbids leaving anyone out nearly as strongly as a rule does, so there the price is the same.
+    must = (posed.problem.unserved < 0) & (not posed.problem.is_concave)
+    return list(zip(posed.agents.tolist(), must.tolist(), strict=True))
 
 
 def _apart(problem: Problem) -> Problem:

@@ -44,6 +44,23 @@ def holdings(wishes: Wishes, bookings: Bookings) -> list[Holding]:
     return [own._replace(room=numbers.get(own.room)) for own in held]
 
 
+def covering(bookings: Bookings) -> Bookings:
+    """Of a cake from 0 to 1 with no gaps: the same, with what is idle given to a neighbour."""
+    agents = bookings.agents if len(bookings.agents) else np.zeros(1, np.int64)
+    cuts = np.maximum.accumulate([0.0, *bookings.starts[1:], 1.0])
+    return Bookings(agents, cuts[:-1], cuts[1:])
+
+
+def tiling(wishes: Wishes, bookings: Bookings) -> list[Holding]:
+    """The holdings of bookings that are `covering`. Nothing is trimmed, as no cake may be idle."""
+    agents, starts, ends = bookings
+    cuts = wishes.line.positions(np.append(starts, ends[-1:]), wishes.positions).tolist()
+    pieces = dict(zip(agents.tolist(), map(Interval, cuts, cuts[1:]), strict=True))
+    return [
+        Holding(merged([pieces[agent]]) if agent in pieces else ()) for agent in range(len(wishes.floors))
+    ]
+
+
 def _holding(wishes: Wishes, agent: int, times: list[Interval]) -> Holding:
     held = [wishes.line.intervals(*piece, wishes.positions) for piece in times]
     pieces = [interval for intervals, _ in held for interval in intervals]

@@ -5,6 +5,7 @@ allowed if it holds no item that is *barred* to its holder, keeps its lengths, a
 Times may be arrays, so one call answers for many.
 """
 
+import math
 from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import NamedTuple, Self
@@ -20,6 +21,8 @@ from cakecut.mechanism.schedules.timeline import Timeline
 
 #: The shortest that counts as a piece, for an agent who must have one.
 SLIVER = 1e-9
+#: In a product, having nothing counts as having this share of the smallest total.
+NOTHING = 1e-30
 
 
 class Bookings(NamedTuple):
@@ -52,6 +55,8 @@ class Wishes:
     floors: Floats
     everyone: bool
     pieces: float
+    #: If the score is the geometric mean of the values: theirs, with a mean of 1. Otherwise it is the sum.
+    exponents: Floats | None = None
 
     @classmethod
     def of(
@@ -91,7 +96,7 @@ class Wishes:
             shortest=np.array([max(one.shortest, SLIVER * terms.everyone) for one in own]),
             longest=np.array([one.longest for one in own]),
             unbroken=unbroken,
-            floors=np.array([one.floor for one in own]) * given.totals,
+            floors=evolve(terms, names=tuple(names)).floors * given.totals,
             everyone=terms.everyone,
             pieces=terms.pieces,
         )
@@ -110,6 +115,17 @@ class Wishes:
     def slack(self) -> Floats:
         """How far rounding a time can move a value. A piece that falls short by no more meets its need."""
         return np.asarray(self.densities.max(axis=1) * self.line.near / 8)
+
+    @property
+    def nothing(self) -> float:
+        """What a product counts it as. Serving one more agent then outweighs any likely loss to others."""
+        return max(NOTHING * float(self.totals.min()), 1e-290)
+
+    def score(self, values: Floats) -> float:
+        if self.exponents is None:
+            return float(values.sum())
+        logs = np.log1p(np.where(values > self.slack, values, 0.0) / self.nothing)
+        return self.nothing * math.exp(float((self.exponents * logs).mean()))
 
     def weighted(self, weights: Floats) -> "Wishes":
         return evolve(

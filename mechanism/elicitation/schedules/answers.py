@@ -37,6 +37,13 @@ class Answers:
     #: What a unit of each agent's value counts for.
     rates: Floats
     settings: Settings
+    #: Those of a product, if that is the score.
+    exponents: Floats | None = None
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the score is linear within a cell, so that a cut may move to either of its ends."""
+        return self.settings.even_slots and self.exponents is None
 
     @cached_property
     def slots(self) -> Floats:
@@ -59,12 +66,13 @@ class Answers:
             is_unwanted(own.points, own.levels)[own.below(self.points[:-1])] for own in self.staircases
         ]
         levels = self._levels(Staircase.estimate, self.points)
-        return Wishes.of(self.points, levels, self.terms, self.names, np.array(unwanted))
+        wishes = Wishes.of(self.points, levels, self.terms, self.names, np.array(unwanted))
+        return evolve(wishes, exponents=self.exponents)
 
     def opening_cells(self, *, for_welfare: bool) -> Cells:
         """They depend on the slots and the rules alone."""
         even = Wishes.of(self.slots, np.tile(self.slots, (len(self.names), 1)), self.terms, self.names)
-        return opening_cells(even, exact=self.settings.even_slots and for_welfare)
+        return opening_cells(even, exact=self.is_linear and for_welfare)
 
     def fitted(self, cells: Cells) -> Cells:
         """Split so that each is barred to an agent wholly, or not at all."""
@@ -73,7 +81,7 @@ class Answers:
 
     def best_case(self, cells: Cells, target: float | None = None) -> Posed:
         """Over `fitted` cells: the most welfare; or only whether everyone can have a `target`."""
-        wishes, nodes = self.estimate, Spread.over(cells, both_ways=self.settings.even_slots)
+        wishes, nodes = self.estimate, Spread.over(cells, both_ways=self.is_linear)
         # No schedule that meets the floors may be ruled out by the rounding of two answers.
         floors = np.maximum(wishes.floors / 2, wishes.floors - 2 * self.settings.tolerance * wishes.totals)
         feet, tops = (
@@ -85,7 +93,7 @@ class Answers:
 
     def furthest(self, nodes: Spread) -> Floats:
         """The times whose levels the pieces that end at these nodes are credited with."""
-        return nodes.points if self.settings.even_slots else nodes.highs
+        return nodes.points if self.is_linear else nodes.highs
 
     def among(self, names: Sequence[str], terms: Terms) -> "Answers":
         places = [self.names.index(name) for name in names]

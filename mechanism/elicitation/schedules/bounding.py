@@ -24,7 +24,7 @@ _MOST_EFFORT, _WORK = 8, 50_000_000
 class Bounder:
     def __init__(self, answers: Answers, stop: Flag, *, takes_lowest: bool) -> None:
         totals, self._takes_lowest = answers.estimate.totals, takes_lowest
-        self.bound = float(totals.min() if takes_lowest else totals.sum())
+        self.bound = float(totals.min()) if takes_lowest else answers.estimate.score(totals)
         self.cells, self.searcher = answers.opening_cells(for_welfare=not takes_lowest), Searcher(stop)
         self.effort, self._dismissed = 0, -math.inf
         #: That of the widest cell.

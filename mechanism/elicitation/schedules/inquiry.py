@@ -17,13 +17,14 @@ from cakecut.mechanism.elicitation.schedules.answers import Answers
 from cakecut.mechanism.elicitation.schedules.bounding import Bounder
 from cakecut.mechanism.elicitation.splitting import has_room, middles
 from cakecut.mechanism.objectives.egalitarian import Egalitarian
+from cakecut.mechanism.objectives.nash import Nash
 from cakecut.mechanism.objectives.objective import Objective
 from cakecut.mechanism.schedules.cutting import opening_cells, split
-from cakecut.mechanism.schedules.lowest import Lowest
 from cakecut.mechanism.schedules.packing import Packing
 from cakecut.mechanism.schedules.scheduling import Unmet, packed_all, richer, schedules, without_slivers
+from cakecut.mechanism.schedules.searches.lowest import Lowest
 from cakecut.mechanism.schedules.searching import Searcher
-from cakecut.mechanism.schedules.tidying import Holding, holdings
+from cakecut.mechanism.schedules.tidying import Holding, covering, holdings, tiling
 from cakecut.mechanism.schedules.timeline import distinct
 from cakecut.mechanism.schedules.wishes import NO_BOOKINGS, Bookings, Wishes
 from cakecut.mechanism.staircase import GRAIN, Staircase
@@ -135,13 +136,14 @@ class Inquiry:
 
     def search(self) -> Iterator[None]:
         """Once the estimate is the truth, close the gap from both sides by the search for known values."""
-        objective = Egalitarian() if self._takes_lowest else Objective()
+        objective, exponents = Egalitarian() if self._takes_lowest else Objective(), self.answers.exponents
+        objective = objective if exponents is None else Nash(tuple(exponents.tolist()))
         for now in schedules(self.answers.estimate, objective, np.ones(len(self.answers.names)), self._stop):
             if isinstance(now, Unmet):
                 self.bounder.bound = -1.0 if now.proven else self.bound
             else:
                 self._hope_for(now.wishes, now.bookings)
-                self.bounder.bound = min(self.bound, now.score_bound)
+                self.bounder.bound = min(self.bound, now.proof.score_bound)
             if self.bound <= self._enough(self.hoped):
                 return
             yield
@@ -191,13 +193,15 @@ class Inquiry:
         return plan.score + max(0.0, self._allowed(plan) * (1 - 1e-9) - 4 * GRAIN * max(plan.score, 0.0))
 
     def _scored(self, scores: Floats) -> Plan:
-        score = scores.min() if self._takes_lowest else scores.sum()
+        score = scores.min() if self._takes_lowest else self.answers.estimate.score(scores)
         return Plan(float(score), float((scores / self.answers.rates).sum()))
 
     def _hope_for(self, wishes: Wishes, bookings: Bookings) -> None:
+        bookings = bookings if self.answers.terms.is_schedule else covering(bookings)
         plan = self._scored(self.answers.estimate.values(bookings))
         if plan.beats(self.hoped):
-            self.hoped = plan._replace(holdings=holdings(wishes, bookings), bookings=bookings)
+            held = holdings(wishes, bookings) if self.answers.terms.is_schedule else tiling(wishes, bookings)
+            self.hoped = plan._replace(holdings=held, bookings=bookings)
 
     def _urgency(self, rises: Matrix) -> Matrix:
         """Of each agent's rise at each node. One that is too small to matter has none."""
@@ -209,6 +213,13 @@ class Inquiry:
         )
         allowed = self._allowed(self.hoped) or self._epsilon * self.bound / 16
         finest = allowed / (8 if self._takes_lowest else 2 * count) / (1 << self.bounder.effort)
+        if wishes.exponents is not None and self.hoped.score > 0:
+            # What a unit of each agent's value adds to the product.
+            values = np.maximum(wishes.values(self.hoped.bookings), totals / count / 10)
+            rises = (
+                rises
+                * (max(self.hoped.score, wishes.score(values)) * wishes.exponents / count / values)[:, None]
+            )
         if wishes.floors.any():
             # However little an agent's value counts, its floor can cost the others much.
             rises = rises * np.where(wishes.floors > 0, totals.max() / totals, 1.0)[:, None]

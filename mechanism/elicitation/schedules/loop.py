@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cakecut.mechanism.elicitation.loop import OUT_OF_QUERIES, OUT_OF_TIME, ROOM_LEFT
+from cakecut.mechanism.elicitation.loop import ROOM_LEFT
 from cakecut.mechanism.elicitation.schedules.asking import Asker, Mark
 from cakecut.mechanism.elicitation.schedules.inquiry import Inquiry, Plan
 from cakecut.mechanism.elicitation.schedules.witnessing import worth
 from cakecut.mechanism.notebook import Notebook
+from cakecut.mechanism.precision import OUT_OF_QUERIES, OUT_OF_TIME
 from cakecut.mechanism.schedules.explaining import CROWDED_OUT, UNKNOWN, why_unserved
 from cakecut.mechanism.schedules.tidying import Holding
 from cakecut.mechanism.schedules.wishes import Wishes

@@ -10,7 +10,6 @@ from attrs import evolve
 from cakecut.mechanism.classic.claims import claimants
 from cakecut.mechanism.division import Division, Interval
 from cakecut.mechanism.elicitation.claiming import for_nobody, with_claims
-from cakecut.mechanism.elicitation.loop import OUT_OF_QUERIES
 from cakecut.mechanism.elicitation.schedules.answers import Answers
 from cakecut.mechanism.elicitation.schedules.bounding import Bounder
 from cakecut.mechanism.elicitation.schedules.inquiry import NO_PLAN, Inquiry
@@ -19,6 +18,7 @@ from cakecut.mechanism.engine.budget import unset
 from cakecut.mechanism.goal import Goal
 from cakecut.mechanism.notebook import Notebook
 from cakecut.mechanism.panel import Oracle, Panel
+from cakecut.mechanism.precision import OUT_OF_QUERIES
 from cakecut.mechanism.rules.terms import Terms
 from cakecut.mechanism.schedules.conflicts import Conflict, conflicts
 from cakecut.mechanism.schedules.cutting import halved
@@ -41,11 +41,13 @@ async def schedule(
     if not totals:
         return for_nobody(goal)
     details = dict(await opening(notebook, totals))
-    objective, names = goal.objective, [agent.name for agent in totals]
+    objective = goal.objective_for(names := [agent.name for agent in totals])
     weights = objective.weights(totals.values())
     unit = float((weights * list(totals.values())).max())
-    answers = Answers(notebook.staircases(), names, terms, weights / unit, settings)
-    sharing = 1 if settings.multiplicative else unit * (len(totals) if objective.takes_lowest else 1)
+    answers = Answers(
+        notebook.staircases(), names, terms, weights / unit, settings, objective.exponents(len(names))
+    )
+    sharing = 1 if settings.multiplicative else unit * (1 if objective.is_a_sum else len(totals))
     inquiry = Inquiry(answers, settings.epsilon / sharing, unset(), takes_lowest=objective.takes_lowest)
     obstacle = await (loop := Loop(notebook, inquiry)).run(unit)
     if inquiry.best is NO_PLAN:
@@ -60,11 +62,12 @@ async def schedule(
         bound = max(score, min(bound, unit * await panel.compute(_quick_bound, inquiry.answers) / len(names)))
     if objective.field is not None:
         unit = max(totals.values())
-        plain = evolve(inquiry.answers, rates=np.full(len(names), 1 / unit))
+        plain = evolve(inquiry.answers, rates=np.full(len(names), 1 / unit), exponents=None)
         upper_bound = max(math.fsum(values), unit * await panel.compute(_quick_bound, plain))
     details |= {"solver": inquiry.bounder.searcher.method, "items": len(inquiry.bounder.cells.lefts)}
     unserved = {agent.name: VALUES_NOTHING for agent in panel if agent not in totals}
-    if unserved := unserved | {names[agent]: why for agent, why in sorted(reasons.items())}:
+    unserved |= {names[agent]: why for agent, why in sorted(reasons.items())}
+    if unserved and terms.is_schedule:
         details["unserved"] = unserved
     details |= {"resolution": settings.resolution} if terms.only_wanted and settings.resolution else {}
     pieces, rooms = zip(*held, strict=True)
@@ -75,7 +78,7 @@ async def schedule(
         upper_bound=upper_bound,
         details=details,
     )
-    return with_claims(division, settings, (score, bound), notebook.staircases(), obstacle)
+    return with_claims(division, (score, bound), notebook, obstacle)
 
 
 def _quick_bound(answers: Answers, *, takes_lowest: bool = False, halvings: int = 0) -> float:
@@ -93,9 +96,7 @@ def _refusal(inquiry: Inquiry, goal: Goal, obstacle: str) -> CakecutError:
         return RunError(f"too few queries remain to confirm a schedule under {flags}; raise --max-queries")
 
     def is_impossible(conflict: Conflict) -> bool:
-        fewer = answers.among(
-            conflict.names, conflict.goal.terms(terms.agents, terms.slot_edges, terms.venue)
-        )
+        fewer = answers.among(conflict.names, conflict.goal.terms(terms.names, terms.slot_edges, terms.venue))
         if not (wishes := fewer.estimate).floors.any():
             return packed_all(wishes, unset()).impossible
         return _quick_bound(fewer, takes_lowest=True, halvings=2) < 0

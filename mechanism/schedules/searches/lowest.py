@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from attrs import define, field
+from attrs import Factory, define, field
 
 from cakecut.mechanism.arrays import Floats, Ints
 from cakecut.mechanism.explicit.cake import ROUNDING
@@ -13,6 +13,8 @@ from cakecut.mechanism.schedules.wishes import Bookings
 
 #: An order is stretched by trying this many targets at once, again and again.
 _TARGETS = 32
+#: Stands for an agent who is held at no value, and so counts in the minimum.
+RISING = -1.0
 
 
 @define
@@ -24,22 +26,24 @@ class Lowest:
     #: The share of the minimum that may be left unproven, and the most effort that an attempt may take.
     precision: float = 6 * HAIR
     most_effort: int = 64
+    #: What each agent must keep, if it is not `RISING`.
+    held: Floats = Factory(lambda self: np.full(self.packing.wishes.cake.agents, RISING), takes_self=True)
     minimum: float = field(init=False)
     bound: float = field(init=False)
 
     def __attrs_post_init__(self) -> None:
-        wishes = self.packing.wishes
-        self.minimum = float(wishes.values(self.best).min())
-        most = min(float(wishes.best_pieces().min()), wishes.cake.highest_bids / wishes.cake.agents)
+        wishes, (rising,) = self.packing.wishes, (self.held == RISING).nonzero()
+        self.minimum = self._lowest(self.best)
+        most = min(*map(self.packing.best_piece, rising.tolist()), wishes.cake.highest_bids / len(rising))
         self.bound = max(self.minimum, most)
 
-    def steps(self) -> Iterator[None]:
+    def steps(self, first: float = 0.0) -> Iterator[None]:
         """Search, with a pause wherever there may be something new to see.
 
         An attempt may settle nothing. Targets are then taken in turn from below those, to find a schedule,
-        and from above them, to lower the bound.
+        and from above them, to lower the bound. `first` is a target to begin with.
         """
-        everyone, effort, turn = self.packing.wishes.cake.everyone, 1, 0
+        (everyone,), effort, turn = (self.packing.wishes.must | (self.held != 0)).nonzero(), 1, 0
         is_exact, doubts = len(everyone) <= EXACT_AGENTS, list[float]()
         while self.bound > self.minimum * (1 + self.precision) and not self.packing.stop[0]:
             doubts, turn = [target for target in doubts if self.minimum <= target < self.bound], turn + 1
@@ -51,7 +55,9 @@ class Lowest:
                 continue
             is_below = low - self.minimum >= self.bound - high
             target = (self.minimum + low) / 2 if is_below else (high + self.bound) / 2
-            if not self.minimum and not doubts:
+            if turn == 1 and self.minimum < first < self.bound:
+                target = first
+            elif not self.minimum and not doubts:
                 target = 0.0
             elif not doubts and turn % 2 and (is_exact or self.bound < 1.001 * self.minimum):
                 # Asking for only a hair more ends the search, once it holds a best order.
@@ -65,7 +71,11 @@ class Lowest:
 
     def _needs(self, targets: Floats) -> Floats:
         wishes = self.packing.wishes
-        return np.maximum(np.maximum(wishes.floors, 64 * wishes.slack), targets[..., None])
+        rising = np.maximum(64 * wishes.slack, targets[..., None])
+        return np.maximum(wishes.floors, np.where(self.held == RISING, rising, self.held))
+
+    def _lowest(self, bookings: Bookings) -> float:
+        return float(self.packing.wishes.values(bookings)[self.held == RISING].min())
 
     def _stretch(self, order: Ints, low: float) -> bool:
         """Take the order, which meets `low`, with the highest target that it meets. False if no gain."""
@@ -81,7 +91,7 @@ class Lowest:
             met = max(1, int(np.append(np.isfinite(free), False).argmin()))
             low, high = float(targets[met - 1]), float(targets[min(met, _TARGETS)])
         bookings = packing.packed(order, self._needs(np.array(low)))
-        if bookings is None or (minimum := float(packing.wishes.values(bookings).min())) <= self.minimum:
+        if bookings is None or (minimum := self._lowest(bookings)) <= self.minimum:
             return False
         self.best, self.minimum, self.bound = bookings, minimum, max(self.bound, minimum)
         return True

@@ -40,15 +40,18 @@ class WelfareSearch:
     wishes: Wishes
     best: Bookings
     stop: Flag
-    welfare: float = field(init=False)
+    score: float = field(init=False)
     bound: float = field(init=False)
     searcher: Searcher = field(init=False)
     #: The most that a schedule with a cut in a dismissed cell is worth.
     _dismissed: float = field(default=-math.inf, init=False)
 
     def __attrs_post_init__(self) -> None:
-        self.welfare = float(self.wishes.values(self.best).sum())
-        self.bound, self.searcher = self.wishes.cake.highest_bids, Searcher(self.stop)
+        wishes, self.searcher = self.wishes, Searcher(self.stop)
+        self.score = wishes.score(wishes.values(self.best))
+        self.bound = (
+            wishes.cake.highest_bids if wishes.exponents is None else wishes.score(wishes.best_pieces())
+        )
 
     def steps(self, grids: int = MOST_GRIDS) -> Iterator[None]:
         """Search, with a pause wherever there may be something new to see."""
@@ -93,10 +96,10 @@ class WelfareSearch:
 
     @property
     def _is_over(self) -> bool:
-        return bool(self.stop[0]) or is_proven(self.welfare, self.bound)
+        return bool(self.stop[0]) or is_proven(self.score, self.bound)
 
     def _tighten(self, bound: float) -> None:
-        self.bound = max(self.welfare, min(self.bound, max(bound, self._dismissed)))
+        self.bound = max(self.score, min(self.bound, max(bound, self._dismissed)))
 
     def _take(self, posed: Posed, found: Found, *, is_final: bool = False) -> None:
         if found is NOT_FOUND or not posed.serves_all(found):
@@ -106,12 +109,16 @@ class WelfareSearch:
         near = Bookings(agents[is_needed], starts[is_needed], ends[is_needed])
         allowed = near if posed.nodes.is_exact else None
         for bookings in (allowed, None if is_final else placed(wishes, near, posed.nodes.points)):
-            if bookings and (welfare := float(wishes.values(bookings).sum())) > self.welfare:
-                self.best, self.welfare, self.bound = bookings, welfare, max(self.bound, welfare)
+            if bookings:
+                self._offer(bookings)
+
+    def _offer(self, bookings: Bookings) -> None:
+        if (score := self.wishes.score(self.wishes.values(bookings))) > self.score:
+            self.best, self.score, self.bound = bookings, score, max(self.bound, score)
 
     def _narrowed(self, cells: Cells, outer: Posed, now: Standing) -> tuple[Cells, Floats | None]:
         """The cells that may hold a cut of a better schedule; and the times that they offer it, if few."""
-        self._dismissed = self.welfare * (1 + PROOF_TOLERANCE / 4)
+        self._dismissed = self.score * (1 + PROOF_TOLERANCE / 4)
         by_cell = outer.by_cell(outer.bound(self.searcher.through_after(outer, now)), cells) > self._dismissed
 
         def may_cut(agent: int, times: Floats) -> Mask:

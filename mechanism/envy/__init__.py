@@ -1,0 +1,1 @@
+"""Connected divisions of known values in which nobody prefers another's piece."""

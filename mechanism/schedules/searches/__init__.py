@@ -1,0 +1,1 @@
+"""A search for each way to score a schedule."""
