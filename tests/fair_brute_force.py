@@ -1,7 +1,7 @@
 """Fair optima by trying everything, in exact fractions. It shares no code with the solvers."""
 
 from fractions import Fraction
-from itertools import combinations_with_replacement, pairwise, permutations, product
+from itertools import combinations, combinations_with_replacement, pairwise, permutations, product
 
 from hypothesis import strategies as st
 
@@ -34,7 +34,7 @@ def whole_slot_values(table):
         yield [sum(row[slice(*spans[agent])]) for agent, row in enumerate(table)]
 
 
-def _cells(table):
+def _cells(table, envy_free=False):
     """Each order with each choice of the items that its cuts fall in, as linear forms.
 
     A form is a constant, then a coefficient for how far into its item each cut is. Yields the agents'
@@ -48,14 +48,20 @@ def _cells(table):
     for order, places in product(
         permutations(range(agents)), combinations_with_replacement(range(items), agents - 1)
     ):
-        edges, values = [0, *places, items], [None] * agents
-        for place, agent in enumerate(order):
-            row, start, end = [*table[agent], 0], edges[place], edges[place + 1]
-            values[agent] = form(sum(row[start:end]), (place - 1, -row[start]), (place, row[end]))
+        seen = [
+            [
+                form(sum(row[start:end]), (place - 1, -[*row, 0][start]), (place, [*row, 0][end]))
+                for place, (start, end) in enumerate(pairwise([0, *places, items]))
+            ]
+            for row in table
+        ]
+        values = [seen[agent][order.index(agent)] for agent in range(agents)]
         limits = [form(1, (cut, -1)) for cut in range(agents - 1)]
         limits += [
             form(0, (cut, -1), (cut + 1, 1)) for cut in range(agents - 2) if places[cut] == places[cut + 1]
         ]
+        for own, pieces in zip(values, seen, strict=True) if envy_free else ():
+            limits += [[mine - theirs for mine, theirs in zip(own, other, strict=True)] for other in pieces]
         yield values, limits
 
 
@@ -103,6 +109,18 @@ def _minimum(values, limits, floors):
     return maximum([0] * len(values[0]) + [1], rows)
 
 
+def _ranks(values, limits, floors):
+    """Leximin is the highest sum of the k lowest values, for each k in turn (Ogryczak and Sliwinski)."""
+    rows, sums = [[*form, 0] for form in limits + _at_least(values, floors)], [0]
+    for count in range(1, len(values) + 1):
+        groups = [[sum(column) for column in zip(*group, strict=True)] for group in combinations(values, count)]
+        if (most := maximum([0] * len(values[0]) + [1], rows + [[*form, -1] for form in groups])) is None:
+            return None
+        rows += [[form[0] - most, *form[1:], 0] for form in groups]
+        sums.append(most)
+    return [high - low for low, high in pairwise(sums)]
+
+
 def _best(measure, cases, floors):
     optima = (measure(values, limits, floors) for values, limits in cases if _within_reach(values, floors))
     return max((optimum for optimum in optima if optimum is not None), default=None)
@@ -129,7 +147,7 @@ def _cases(table, pieces, whole_slots, envy_free):
         return _scattered(table, envy_free)
     if whole_slots:
         return (([[value] for value in values], []) for values in set(map(tuple, whole_slot_values(table))))
-    return _cells(table)
+    return _cells(table, envy_free)
 
 
 def best_welfare(table, floors, *, pieces="connected", whole_slots=False, envy_free=False):
@@ -139,6 +157,11 @@ def best_welfare(table, floors, *, pieces="connected", whole_slots=False, envy_f
 
 def best_minimum(table, floors, *, pieces="connected", whole_slots=False, envy_free=False):
     return _best(_minimum, _cases(table, pieces, whole_slots, envy_free), floors)
+
+
+def best_ranks(table, floors, *, pieces="connected", whole_slots=False, envy_free=False):
+    """The values of a leximin division, from the lowest."""
+    return _best(_ranks, _cases(table, pieces, whole_slots, envy_free), floors)
 
 
 def highest_share(table, **kind):

@@ -187,9 +187,9 @@ def _may_cut(case, slot, time):
     return is_end or (on_step and ("whole_slots" not in case.rules or time in case.slots[slot][1:3]))
 
 
-def by_brute_force(case):
-    """The best score with cuts at multiples of `UNIT`, and the most welfare that goes with it; or None."""
-    options, changeover = {}, case.rules.get("changeover", 0)
+def _options(case):
+    """Each keen agent's allowed pieces with cuts at multiples of `UNIT`."""
+    options = {}
     for agent in case.keen:
         options[agent] = [
             (case.worth(agent, first, last, start, end), room, start, end)
@@ -201,7 +201,29 @@ def by_brute_force(case):
             and _may_cut(case, first, start)
             and _may_cut(case, last, end)
         ]
+    return options
 
+
+def every_schedule(case):
+    """The keen agents' values under each schedule of single pieces with cuts at multiples of `UNIT`."""
+    changeover, partial = case.rules.get("changeover", 0), {((), frozenset())}
+    for agent, options in _options(case).items():
+        pieces = [
+            (round(worth, 13), frozenset((room, time) for time in range(start, end + changeover, UNIT)))
+            for worth, room, start, end in options
+        ] + [(0.0, frozenset())] * ("everyone" not in case.rules)
+        partial = {
+            ((*values, worth), taken | units)
+            for values, taken in partial
+            for worth, units in pieces
+            if worth >= case.floor(agent) - 1e-12 and not units & taken
+        }
+    return {values for values, _ in partial}
+
+
+def by_brute_force(case):
+    """The best score with cuts at multiples of `UNIT`, and the most welfare that goes with it; or None."""
+    options, changeover = _options(case), case.rules.get("changeover", 0)
     most_pieces = math.inf if case.rules.get("pieces") == "any" else case.rules.get("pieces", 1)
 
     @cache

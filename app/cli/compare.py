@@ -1,6 +1,6 @@
 """`cakecut compare`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Annotated
 
 from rich.table import Table
@@ -20,9 +20,10 @@ from cakecut.cli.options import (
 from cakecut.cli.reading import table_flags
 from cakecut.cli.terminal import complain, console, print_json, progress_line
 from cakecut.experiments import compare as comparing
+from cakecut.experiments.fairness import RuleRow
 from cakecut.experiments.optimum import Optimum
 from cakecut.formatting.numbers import fixed, share_percent
-from cakecut.formatting.text import visible
+from cakecut.formatting.text import listed, visible
 from cakecut.inputs.options import SolveOptions
 from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE
 from cakecut.protocols.errors import RunError
@@ -45,6 +46,9 @@ def compare(
     only: Annotated[
         list[str] | None, flag("--only", "Run this, not all that apply; may be repeated.", "NAME")
     ] = None,
+    rules: Annotated[
+        bool | None, flag("--rules/--no-rules", "Compare the fairness rules too. Default: unless --only.")
+    ] = None,
     epsilon: Epsilon = None,
     multiplicative: Annotated[bool | None, flag("--multiplicative", "Epsilon is a ratio.")] = None,
     max_queries: Annotated[int | None, flag("--max-queries", "The limit for each mechanism.", "N")] = None,
@@ -56,7 +60,8 @@ def compare(
 ) -> None:
     """Run every mechanism that applies on one population: welfare, fairness and cost, side by side.
 
-    Rules such as --min-share add one row that keeps them, to show what they cost.
+    Rules such as --min-share add one row that keeps them, to show what they cost. A second table has the
+    division under each fairness rule.
 
     Example: cakecut compare scenarios/telescope.toml --min-share proportional --mechanism mine.py:divide
     """
@@ -66,6 +71,7 @@ def compare(
             scenario,
             add=mechanism or (),
             only=only or None,
+            rules=rules,
             allow_commands=allow_commands,
             progress=progress,
             epsilon=epsilon,
@@ -85,10 +91,7 @@ def compare(
 
 
 def _print(comparison: comparing.Comparison) -> None:
-    table = Table(box=None, pad_edge=False, padding=(0, 1, 0, 0), header_style="bold")
-    table.add_column("Mechanism", overflow="fold")
-    for heading in _HEADINGS:
-        table.add_column(heading, justify="right", no_wrap=True)
+    table = _table("Mechanism", _HEADINGS)
     for row in comparison.rows:
         name = Text(visible(row.mechanism) + (" *" if row.pieces == "any" else ""))
         if row.pieces is None:
@@ -101,11 +104,40 @@ def _print(comparison: comparing.Comparison) -> None:
             *map(_figure, (row.lowest_value, row.nash_welfare, row.largest_envy)),
             *(f"{count:,}" for count in (row.queries, row.rounds, row.audit_queries)),
         )
+    _show(table, _notes(comparison))
+    if comparison.rules:
+        console().print()
+        _print_rules(list(comparison.rules.values()))
+
+
+def _print_rules(rows: Sequence[RuleRow]) -> None:
+    table = _table("Rule", ("Welfare", "Lowest", "Nash", "Envy"))
+    table.add_column("Gets nothing", overflow="fold")
+    for row in rows:
+        if row.left_out is None:
+            table.add_row(row.rule, "none")
+            continue
+        figures = map(_figure, (row.welfare, row.lowest_value, row.nash_welfare, row.largest_envy))
+        table.add_row(row.rule, *figures, Text(visible(listed(row.left_out)) or "nobody"))
+    notes = [f"{row.rule}: {' '.join(row.error.split())}" for row in rows if row.error is not None]
+    if unproven := [row.rule for row in rows if row.optimal is False]:
+        notes.insert(0, f"Not proven the best under its rule: {', '.join(unproven)}.")
+    _show(table, notes)
+
+
+def _table(subject: str, headings: Iterable[str]) -> Table:
+    table = Table(box=None, pad_edge=False, padding=(0, 1, 0, 0), header_style="bold")
+    table.add_column(subject, overflow="fold")
+    for heading in headings:
+        table.add_column(heading, justify="right", no_wrap=True)
+    return table
+
+
+def _show(table: Table, notes: Iterable[str]) -> None:
     out = console()
     out.print(table)
-    out.print()
-    for note in _notes(comparison):
-        out.print(Text(visible(note)), soft_wrap=True)
+    for place, note in enumerate(notes):
+        out.print(Text("\n" * (not place) + visible(note)), soft_wrap=True)
 
 
 def _notes(comparison: comparing.Comparison) -> Iterator[str]:

@@ -1,13 +1,12 @@
 """`cakecut.compare`: every mechanism that applies, on one population."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from math import fsum, isclose
-from statistics import geometric_mean
 from typing import Any, Unpack
 
 from attrs import asdict, evolve, field, frozen
 
 from cakecut.agents.agent import Agent
+from cakecut.experiments.fairness import Fairness, RuleRow, in_phase, rule_rows
 from cakecut.experiments.optimum import Optimum, kind_of_pieces, known_optimum
 from cakecut.inputs.brief import Brief
 from cakecut.inputs.loading import Input, load
@@ -52,6 +51,8 @@ class Comparison:
     #: For "connected" and for "any" pieces, where a row needs it and a bound is known.
     optima: Mapping[Pieces, Optimum]
     warnings: tuple[str, ...]
+    #: The same population under each fairness rule, by the rule's name.
+    rules: Mapping[str, RuleRow] = field(factory=dict)
 
     def __getitem__(self, mechanism: str) -> ComparisonRow:
         return {row.mechanism: row for row in self.rows}[mechanism]
@@ -59,12 +60,16 @@ class Comparison:
     def to_dict(self) -> dict[str, Any]:
         """The comparison as `--json` prints it."""
         return {
-            "mechanisms": [
-                asdict(row, filter=lambda column, _: column.name != "result") for row in self.rows
-            ],
+            "mechanisms": list(map(_figures, self.rows)),
+            "rules": list(map(_figures, self.rules.values())),
             "optima": {pieces: asdict(optimum) for pieces, optimum in self.optima.items()},
             "warnings": list(self.warnings),
         }
+
+
+def _figures(row: ComparisonRow | RuleRow) -> dict[str, Any]:
+    figures = asdict(row, filter=lambda column, _: column.name != "result")
+    return {key: list(value) if isinstance(value, tuple) else value for key, value in figures.items()}
 
 
 def compare(
@@ -72,6 +77,7 @@ def compare(
     *,
     add: Iterable[str | Mechanism] = (),
     only: Iterable[str | Mechanism] | None = None,
+    rules: bool | None = None,
     allow_commands: bool = False,
     progress: Callable[[Progress], None] | None = None,
     **options: Unpack[RunOptions],
@@ -79,6 +85,7 @@ def compare(
     """Run and audit each mechanism that takes this many agents, or `only` some, and those in `add`.
 
     The options are those of `run`. Fairness rules among them bind one further row, and no other.
+    With `rules`, which is the default unless `only` is given, it also divides under each fairness rule.
     """
     if options.get("mechanism") is not None:
         raise InputError("compare runs many mechanisms; name them with add=[...] or only=[...]")
@@ -101,8 +108,9 @@ def compare(
     entrants = _entrants([*(usual if only is None else _listed(only)), *own, *_listed(add)])
     outcomes = {name: _attempt(name, mechanism, free, progress) for name, mechanism in entrants.items()}
     if flags := Brief.of(scenario, chosen).goal.asked or settings.rules.flags():
-        name = " ".join([Settings().mechanism, *flags])
-        outcomes[name] = _attempt(name, Settings().mechanism, evolve(scenario, options=chosen), progress)
+        ruled = "envy-free" if settings.rules.envy_free else Settings().mechanism
+        name = " ".join([ruled, *flags])
+        outcomes[name] = _attempt(name, ruled, evolve(scenario, options=chosen), progress)
 
     results = {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, Result)}
     kinds = {name: kind_of_pieces(result) for name, result in results.items()}
@@ -120,7 +128,8 @@ def compare(
         warnings.append(f"the scenario's mechanism, {preferred}, runs only with --allow-commands")
     if any(agent.behaviour.reports is not None for agent in population):
         warnings.append("some agents lie; every figure is by the valuations that they report")
-    return Comparison(rows=tuple(rows), optima=optima, warnings=tuple(warnings))
+    by_rule = rule_rows(scenario, chosen, progress) if (only is None if rules is None else rules) else ()
+    return Comparison(rows=tuple(rows), optima=optima, warnings=tuple(warnings), rules={row.rule: row for row in by_rule})
 
 
 def _listed(mechanisms: Any) -> list[str | Mechanism]:
@@ -144,9 +153,8 @@ def _entrants(mechanisms: Sequence[str | Mechanism]) -> dict[str, str | Mechanis
 def _attempt(
     name: str, mechanism: str | Mechanism, scenario: Scenario, progress: Callable[[Progress], None] | None
 ) -> Result | str:
-    watcher = None if progress is None else lambda state: progress(evolve(state, phase=name))
     try:
-        return run(scenario, mechanism=mechanism, audit=True, progress=watcher)
+        return run(scenario, mechanism=mechanism, audit=True, progress=in_phase(name, progress))
     except CakecutError as error:
         return str(error)
     except MemoryError:
@@ -181,20 +189,7 @@ def _optimum(
 def _row(
     name: str, result: Result, population: Sequence[Agent], optima: Mapping[Pieces, Optimum]
 ) -> ComparisonRow:
-    assert result.cross_values is not None
-    is_whole = isclose(fsum(end - start for share in result.agents for start, end in share.pieces), 1)
-
-    def has_a_claim(agent: Agent, views: Sequence[float]) -> bool:
-        known = agent.reported_valuation
-        return any(views) or not is_whole if known is None else known.eval(0, 1) > 0
-
-    claims = [
-        (share.value, max(views))
-        for agent, share, views in zip(population, result.agents, result.cross_values, strict=True)
-        if has_a_claim(agent, views) and not share.dropped
-    ]
-    lowest = min((own for own, _ in claims), default=0.0)
-    pieces = kind_of_pieces(result)
+    pieces, fairness = kind_of_pieces(result), Fairness.of(result, population)
     # Rooms that are alike are more cake than the optima divide.
     is_other = len(rooms_alike(result.rooms)) > 1
     return ComparisonRow(
@@ -202,9 +197,9 @@ def _row(
         pieces=pieces,
         welfare=result.welfare,
         ratio=optima[pieces].ratio(result.welfare) if pieces in optima and not is_other else None,
-        lowest_value=lowest,
-        nash_welfare=geometric_mean(own for own, _ in claims) if lowest > 0 else 0.0,
-        largest_envy=max((best - own for own, best in claims if not is_proven(own, best)), default=0.0),
+        lowest_value=fairness.lowest_value,
+        nash_welfare=fairness.nash_welfare,
+        largest_envy=fairness.largest_envy,
         queries=result.queries.total,
         rounds=result.queries.rounds,
         audit_queries=result.queries.audit,
