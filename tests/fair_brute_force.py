@@ -113,7 +113,9 @@ def _ranks(values, limits, floors):
     """Leximin is the highest sum of the k lowest values, for each k in turn (Ogryczak and Sliwinski)."""
     rows, sums = [[*form, 0] for form in limits + _at_least(values, floors)], [0]
     for count in range(1, len(values) + 1):
-        groups = [[sum(column) for column in zip(*group, strict=True)] for group in combinations(values, count)]
+        groups = [
+            [sum(column) for column in zip(*group, strict=True)] for group in combinations(values, count)
+        ]
         if (most := maximum([0] * len(values[0]) + [1], rows + [[*form, -1] for form in groups])) is None:
             return None
         rows += [[form[0] - most, *form[1:], 0] for form in groups]

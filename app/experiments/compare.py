@@ -129,7 +129,9 @@ def compare(
     if any(agent.behaviour.reports is not None for agent in population):
         warnings.append("some agents lie; every figure is by the valuations that they report")
     by_rule = rule_rows(scenario, chosen, progress) if (only is None if rules is None else rules) else ()
-    return Comparison(rows=tuple(rows), optima=optima, warnings=tuple(warnings), rules={row.rule: row for row in by_rule})
+    return Comparison(
+        rows=tuple(rows), optima=optima, warnings=tuple(warnings), rules={row.rule: row for row in by_rule}
+    )
 
 
 def _listed(mechanisms: Any) -> list[str | Mechanism]:

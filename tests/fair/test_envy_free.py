@@ -49,7 +49,10 @@ def test_one_path_ends_with_no_envy_from_any_cuts(family, agents, items):
 @pytest.mark.parametrize("seed", range(12))
 def test_among_three_agents_it_finds_the_best_envy_free_division(seed):
     table = small_table(seed)
-    result, best = cakecut.solve(table, raw=True, envy_free=True), best_welfare(table, [0] * 3, envy_free=True)
+    result, best = (
+        cakecut.solve(table, raw=True, envy_free=True),
+        best_welfare(table, [0] * 3, envy_free=True),
+    )
     cakecut.verify(result, table, raw=True, envy_free=True)
     assert result.guarantee == "envy-free" and not result.idle and envy_in(result, table) <= 1e-9
     assert result.welfare == pytest.approx(float(best)) and best <= result.upper_bound * (1 + 1e-9)
@@ -78,7 +81,10 @@ def test_lone_indifferent_and_identical_agents(door, table):
 def test_at_the_time_limit_the_least_envy_is_given_with_a_warning_and_no_claim():
     table = np.random.default_rng(1).random((12, 40)) ** 8
     result = cakecut.solve(table, envy_free=True, min_share="proportional", time_limit=1e-9)
-    assert result.details["envy"] == pytest.approx(envy_in(result, table.tolist())) and result.details["envy"] > 1e-3
+    assert (
+        result.details["envy"] == pytest.approx(envy_in(result, table.tolist()))
+        and result.details["envy"] > 1e-3
+    )
     assert result.guarantee == "proportional" and not result.optimal
     assert any("least envy found" in warning for warning in result.warnings)
 

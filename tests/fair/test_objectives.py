@@ -25,7 +25,9 @@ def drawn(seed, most_agents=4, most_items=4):
     table = [row if any(row) else [1, *row[1:]] for row in table]
     claims = [source.choice([1, 2, 3]) for _ in table] if source.random() < 0.4 else [1] * agents
     floor = source.choice([None, None, None, "proportional", 0.125, 0.375])
-    shares = [Fraction(claim, sum(claims)) if floor == "proportional" else Fraction(floor or 0) for claim in claims]
+    shares = [
+        Fraction(claim, sum(claims)) if floor == "proportional" else Fraction(floor or 0) for claim in claims
+    ]
     return table, claims, floor, [share * sum(row) for share, row in zip(shares, table, strict=True)]
 
 
@@ -194,13 +196,18 @@ def test_unequal_shares_can_be_proven_impossible_with_one_piece_each():
     assert cakecut.solve(agents, min_share="proportional", pieces="any").guarantee == "proportional"
 
 
-@pytest.mark.parametrize("rules", [{"objective": "nash"}, {"objective": "egalitarian"}, {"min_share": "proportional"}])
+@pytest.mark.parametrize(
+    "rules", [{"objective": "nash"}, {"objective": "egalitarian"}, {"min_share": "proportional"}]
+)
 @pytest.mark.parametrize("seed", range(5))
 def test_a_run_comes_within_epsilon_of_what_solve_finds(seed, rules, tmp_path):
     source = np.random.default_rng(seed)
     table, claims = source.integers(1, 9, (4, 6)).tolist(), [1, 2, 1, 1.5] if seed % 2 else [1] * 4
     agents = [evolve(agent, raw=False) for agent in population(table, claims)]
-    result, best = cakecut.run(agents, log=tmp_path / "log", epsilon=0.02, **rules), cakecut.solve(agents, **rules)
+    result, best = (
+        cakecut.run(agents, log=tmp_path / "log", epsilon=0.02, **rules),
+        cakecut.solve(agents, **rules),
+    )
     cakecut.verify(result, agents, epsilon=0.02, **rules)
     field = {"nash": "nash", "egalitarian": "minimum"}.get(rules.get("objective"))
     score, optimum = (one.details[field] if field else one.welfare for one in (result, best))

@@ -47,6 +47,8 @@ def test_it_is_claimed_only_under_its_conditions(change):
 
 
 def test_unequal_entitlements_are_outside_the_theorem():
-    agents = [cakecut.Agent(name, cakecut.PiecewiseConstant([1, 1]), entitlement=len(name)) for name in ("a", "bb")]
+    agents = [
+        cakecut.Agent(name, cakecut.PiecewiseConstant([1, 1]), entitlement=len(name)) for name in ("a", "bb")
+    ]
     result = cakecut.solve(agents, **RULES)
     assert result.guarantee is None and result.details["envy"] == pytest.approx(1 / 3)

@@ -1,8 +1,10 @@
 """What the reader cannot be sure of is checked against the table, and said."""
 
+import pandas as pd
 import pytest
 from sheets import contents
 
+import cakecut
 from cakecut.inputs.loading import load
 from cakecut.protocols.errors import InputError
 from cakecut.tables.options import Reading
@@ -253,3 +255,26 @@ def test_a_constant_word_among_votes_may_be_one(sheets):
     text = "slot,a,b | 9:00,Yes,Absent | 10:00,No,Absent"
     assert "--vote" in sheets.read(text).warnings[0]
     assert contents(sheets.read(text, vote="Absent=0")) == {"a": [1, 0], "b": [0, 0]}
+
+
+def test_skipping_totals_keeps_an_agent_who_happens_to_be_the_sum_of_the_others(sheets):
+    table = sheets.read("slot,a,b,c | x,1,2,3 | y,2,1,3 | z,1,1,2 | Total,4,4,8", totals="skip")
+    assert table.names == ("a", "b", "c")
+
+
+@pytest.mark.parametrize("name", ["None", "nan", "NaT"])
+def test_in_a_list_an_agent_may_have_the_name_of_a_missing_value(sheets, name):
+    text = f"slot,agent,value | 22:00,optical,3 | 23:00,{name},1 | 22:00,radio,2 | 23:00,radio,2"
+    assert sheets.read(text).names == ("optical", name, "radio")
+
+
+def test_a_frame_s_missing_name_repeats_the_one_above():
+    rows = [["optical", "22:00", 3], [None, "23:00", 1], ["radio", "22:00", 2], [None, "23:00", 5]]
+    table = cakecut.load(pd.DataFrame(rows, columns=["agent", "slot", "value"])).table
+    assert table.names == ("optical", "radio") and table.values.tolist() == [[3, 1], [2, 5]]
+
+
+def test_long_lists_of_ticks_do_not_pass_for_the_delimiter(sheets):
+    ticks = ";".join(f"2026-10-{day:02} {hour}:00" for day in range(5, 12) for hour in range(10, 18))
+    rows = (f"2026/09/21 9:11:47,{'A' * length},{ticks}" for length in range(1, 18))
+    assert len(sheets.read(" | ".join(["Timestamp,Name,When", *rows])).names) == 17

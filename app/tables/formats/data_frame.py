@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cakecut.tables import headings, limits
-from cakecut.tables.cells import Kind, kind_of
+from cakecut.tables.cells import MISSING, Kind, kind_of
 from cakecut.tables.formats.objects import BOOLEANS, as_cell, as_numbers, as_text
 from cakecut.tables.grid import Grid, GridBuilder
 from cakecut.tables.layout.rooms import names_rooms
@@ -27,7 +27,7 @@ def laid_out(frame: Any, remarks: Remarks) -> LaidOutFrame:
     limits.require_shape(remarks.source, height, width)
     if not height or not width:
         raise remarks.error("it is empty; give it a column for each agent and a row for each slot")
-    index, cells = getattr(frame, "index", range(height)), frame.to_numpy()
+    index, cells = getattr(frame, "index", range(height)), _with_blanks(frame.to_numpy())
     (corner, labels, room_column), (_, titles, room_row) = _levels(index), _levels(frame.columns)
     builder = GridBuilder(remarks.source)
     if not corner and not room_column and all(map(str.isdecimal, labels)) and _has_labels(titles, cells):
@@ -55,6 +55,16 @@ def laid_out(frame: Any, remarks: Remarks) -> LaidOutFrame:
     levels = frame.index.levels if room_column else [index]
     zones = (getattr(getattr(level, "tz", None), "key", None) for level in levels)
     return LaidOutFrame(grid, booleans, next(filter(None, zones), None))
+
+
+def _with_blanks(cells: NDArray[Any]) -> NDArray[Any]:
+    """What is missing from a column of names is an empty cell, and not a name such as "None"."""
+    if cells.dtype.kind == "O":
+        cells = cells.copy()
+        for column in cells.T:
+            if any(isinstance(cell, str) and kind_of(cell) == Kind.TEXT for cell in column[:30]):
+                column[[not isinstance(cell, str) and as_text(cell) in MISSING for cell in column]] = ""
+    return cells
 
 
 def _levels(index: Any) -> tuple[str, list[str], list[str]]:

@@ -62,7 +62,8 @@ def delimited_grid(text: str, reading: Reading, remarks: Remarks) -> Grid:
 
 def _delimiter_of(lines: Sequence[str]) -> str:
     """The delimiter that yields the most numbers and votes; on a tie, the most rows of equal length."""
-    sample = [line[:500] for line in lines[:200] if line.strip()][:40]
+    # A cell that is cut short must not pass for a number.
+    sample = [line[:500] + "…" * (len(line) > 500) for line in lines[:200] if line.strip()][:40]
 
     def score(delimiter: str) -> tuple[int, int]:
         rows = [row for row in csv.reader(sample, delimiter=delimiter, skipinitialspace=True) if len(row) > 1]

@@ -48,7 +48,7 @@ def account_for_the_rest(
         else:
             continue
         remedy = "move it into the table, or remove it"
-        if row in frame.titles and frame.header:
+        if row in frame.titles and len(frame.header) == 1:
             remedy = f"move it into the table, or give --header-row {frame.header[0] + 1} to skip it"
         problem = f"{quoted(', '.join(cells))} looks like {what}, but stands outside the table"
         raise remarks.error(f"{problem}; {remedy}", f"row {row + 1}")

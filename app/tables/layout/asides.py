@@ -9,27 +9,31 @@ from cakecut.tables.remarks import Remarks
 from cakecut.tables.time.appearances import shows_a_date
 from cakecut.tables.time.stamps import is_stamp, span_in
 
+_CONSTANT = "it is the same in every row"
+
 
 def without_asides(table: Columns, remarks: Remarks) -> Columns:
     if not table.header:
         return table
-    kept, has_moments = list[int](), False
+    kept, reasons, has_moments = list[int](), dict[int, str](), False
     for column in table.all:
         is_moments = bool(table.texts[column]) and _holds_moments(table, column)
         if table.heading(column) in headings.CLOCK_FLAG:
-            remarks.note(f"{table.place(column)} left out, as the order shows which hour is repeated")
+            reasons[column] = "the order shows which hour is repeated"
         elif is_moments and has_moments and _is_other_clock(table, column, kept):
-            remarks.note(f"{table.place(column)} left out, as it gives the times again")
+            reasons[column] = "it gives the times again"
         elif _is_constant(table, column):
-            remarks.note(f"{table.place(column)} left out, as it is the same in every row")
-            if (table.grid.kinds[table.rows] == int(Kind.VOTE)).any():
-                remarks.warn(
-                    "left out; if its word is a vote, give its worth with --vote", table.place(column)
-                )
+            reasons[column] = _CONSTANT
         else:
             kept.append(column)
         has_moments |= is_moments
-    return table.within(table.rows, kept) if 1 < len(kept) < len(table.all) else table
+    if len(kept) < 2 or not reasons:
+        return table
+    for column, reason in reasons.items():
+        remarks.note(f"{table.place(column)} left out, as {reason}")
+        if reason == _CONSTANT and (table.grid.kinds[table.rows] == int(Kind.VOTE)).any():
+            remarks.warn("left out; if its word is a vote, give its worth with --vote", table.place(column))
+    return table.within(table.rows, kept)
 
 
 def _holds_moments(table: Columns, column: int) -> bool:

@@ -27,10 +27,10 @@ def first_spellings(cells: Iterable[str]) -> dict[str, str]:
     return {cell: spellings.setdefault(folded(cell).rstrip(".,;:"), cell) for cell in dict.fromkeys(cells)}
 
 
-def unified(cells: Sequence[str]) -> list[str]:
+def unified(cells: Sequence[str], missing: Sequence[str] = MISSING) -> list[str]:
     """A column whose cells come again, each in one spelling. An empty cell is merged from the one before."""
     spelling = first_spellings(cells)
-    return filled(["" if cell in MISSING else spelling[cell] for cell in cells])
+    return filled(["" if cell in missing else spelling[cell] for cell in cells])
 
 
 def joined(layers: Sequence[Sequence[str]]) -> list[str]:

@@ -49,7 +49,7 @@ def one_value_a_row(table: Columns, reading: Reading, remarks: Remarks) -> Listi
     require_values(table.grid, layout, block, is_entry, remarks)
 
     agents, slots, entries = dict[str, int](), dict[tuple[str, str], int](), dict[tuple[int, int], int]()
-    for row, (agent, *slot) in enumerate(zip(unified(table.cells(name)), rooms, unified(texts), strict=True)):
+    for row, (agent, *slot) in enumerate(zip(_names(table, name), rooms, unified(texts), strict=True)):
         if not is_entry[row, 0]:
             remarks.note(f"a total left out ({layout.row_place(row)})")
             continue
@@ -120,7 +120,7 @@ def _roles(table: Columns) -> _Roles | None:
 def _is_borne_out(table: Columns, roles: _Roles) -> bool:
     """A table may have agents called Band or Score, so headings alone do not make a list."""
     keys, room, name, value = roles
-    heading, names = table.heading(value), unified(table.cells(name))
+    heading, names = table.heading(value), _names(table, name)
     if is_stamp(heading) or heading in headings.LIKELY_SLOT or heading in headings.NUMBERED_SLOT:
         return False
     parts = (unified(table.cells(column)) for column in (*keys, room) if column is not None)
@@ -151,3 +151,8 @@ def _order(
         )
     is_turned = (np.diff(order) % len(order) == 1).all() and len(order) > 2 and is_stamp(texts[0])
     return sorted(order) if is_turned else order
+
+
+def _names(table: Columns, column: int) -> list[str]:
+    """An agent may well be called Nan or None."""
+    return unified(table.cells(column), missing=())

@@ -81,10 +81,12 @@ def _sums(lines: Lines, among: NDArray[np.bool_], reading: Reading, remarks: Rem
     if not title:
         remarks.warn(SUM_LEFT_OUT, place)
     is_named = title in headings.TALLY or (len(title) > 1 and vote_in(title) == "yes" and terms.max() > 1)
-    if not title or is_named or (reading.totals == "skip" and terms.max() > 1):
+    if not title or is_named:
         return [line]
     sure = _SURE_ONES if np.array_equal(terms, lines.values[line]) else _SURE_TERMS
     if terms[terms > 1].sum() >= sure and np.ptp(lines.values[line]):
+        if reading.totals == "skip":
+            return [line]
         raise remarks.error(f"{quoted(title)} is the sum of the others; {SKIP_OR_KEEP}", place)
     if lines.values.shape[1] > 2 and terms.max() > 1 and title not in headings.LIKELY_AGENT:
         remarks.warn(may_be_a_total(title), place)
