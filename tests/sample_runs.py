@@ -42,6 +42,7 @@ def listed(rows, weights=None, behaviours=None):
 
 FOUR, FOURTEEN, TWENTY_FIVE = table(4), table(14, 30), table(25, 50)
 WEIGHTED = listed(FOUR, weights={"a1": 3, "a3": 0.5})
+ENTITLED = [Agent(name, PiecewiseConstant(row), entitlement=1 + (name == "a2")) for name, row in FOUR.items()]
 CRASHING = listed(FOUR, behaviours={"a2": Behaviour(crash_after=3)})
 ROUNDING = listed(FOUR, behaviours={"a1": Behaviour(decimals=4), "a4": Behaviour(noise=2e-5)})
 SLOW = listed(FOUR, behaviours={"a1": Behaviour(latency=(1, 9))})
@@ -127,6 +128,13 @@ RUNS = {
     "schedule-egalitarian": ("adaptive", FOUR, EGALITARIAN | LENGTHS | {"epsilon": 0.2}),
     "schedule-no-table": ("discretize", LIKES, {"only_wanted": True, "resolution": 0.05, "epsilon": 0.5}),
     "schedule-dropped": ("adaptive", CRASHING, LENGTHS_OF_CAKE | {"epsilon": 0.3, "drop_faulty": True}),
+    "envy-free": ("envy-free", ONE_IDLE, {"envy_free": True, "epsilon": 0.001}),
+    "envy-free-dropped": ("envy-free", CRASHING, {"epsilon": 0.01, "drop_faulty": True, "audit": True}),
+    "nash": ("adaptive", FOUR, {"objective": "nash", "epsilon": 0.2}),
+    "nash-schedule": ("adaptive", FOUR, LENGTHS | {"objective": "nash", "epsilon": 0.2}),
+    "entitlements": ("adaptive", ENTITLED, FLOOR | {"epsilon": 0.2}),
+    "entitlements-nash": ("quantiles", ENTITLED, FLOOR | {"objective": "nash", "epsilon": 0.5}),
+    "entitlements-egalitarian": ("adaptive", ENTITLED, EGALITARIAN | {"epsilon": 0.2}),
 }
 #: These are also stored as a kill would have left them.
 KILLED = ("adaptive-14", "discretize", "floor-adaptive", "egalitarian-quantiles", "even-paz")

@@ -68,7 +68,7 @@ def _require_only_envy(rules: Rules) -> None:
     others = Rules(**{**rules, "envy_free": None})
     if asked := " and ".join(Goal.of(others).asked or others.flags()):
         raise InputError(
-            f"{asked} cannot be combined with --mechanism envy-free, which is how run does --envy-free: it "
+            f"{asked} is not supported with --mechanism envy-free, which is how run does --envy-free: it "
             "keeps no other rule; drop that, or see what cakecut solve can do"
         )
 

@@ -5,7 +5,7 @@ those cuts at which the answers still allow envy, and proposes anew once that di
 
 If that has cost as much as an even grid would, every agent cuts its cake into parts worth under epsilon / 4.
 No estimate of a level is then off by more than a part, and an envy rests on four, so the next proposal holds.
-That makes at most 8n / epsilon + 2n² queries.
+That makes at most about 8n / epsilon + 2n² queries.
 """
 
 import math

@@ -85,9 +85,10 @@ async def optimise(panel: Panel, opening: Opening | None = None) -> Division:
         # Seek the highest share that the agents confirm. Unless it meets the floor after all, refuse with it.
         by_floor = _LowestShare(tuple((terms.floors / terms.floor).tolist()))
         await (widening := loop_for(evolve(terms, floor=0.0, is_proportional=False), by_floor)).run()
-        if (widest := widening.inquiry.best).score < terms.floor:
+        widest = widening.inquiry.best
+        if (reached := widest.score * widening.inquiry.unit) < terms.floor:
             remedy = "a smaller --epsilon or a longer --time-limit"
-            raise out_of_reach(OutOfReach(widest.score / terms.floor, proven), goal, terms, remedy)
+            raise out_of_reach(OutOfReach(reached / terms.floor, proven), goal, terms, remedy)
         inquiry.offer(widest.pieces, widest.values or {})
     if opening is None:
         method = "prices" if inquiry.bounder.priced else "subsets"

@@ -16,6 +16,7 @@ FOR_ANY_NUMBER = [
     "quantiles",
     "discretize",
     "highest-bidder",
+    "envy-free",
     "last-diminisher",
     "even-paz",
     "third-envy",
@@ -174,3 +175,21 @@ def test_the_command(tmp_path):
 
     failed = command("compare", "night.csv", "--only", "selfridge-conway", "--json", cwd=tmp_path, status=1)
     assert "exactly 3" in json.loads(failed.stdout)["mechanisms"][0]["error"]
+
+
+def test_the_rules_stand_side_by_side():
+    table = {"keen": [9, 9], "left": [2, 1], "right": [1, 2]}
+    rules = cakecut.compare(table, raw=True, only=["even-paz"], rules=True).rules
+    assert list(rules) == ["utilitarian", "proportional", "envy-free", "nash", "egalitarian", "leximin"]
+    richest = rules["utilitarian"]
+    assert (richest.welfare, richest.lowest_value, richest.largest_envy) == (18, 0, 3)
+    assert richest.left_out == ("left", "right") and rules["nash"].left_out == ()
+    assert rules["envy-free"].largest_envy == 0 and rules["leximin"].lowest_value == pytest.approx(1.8)
+    assert not cakecut.compare(table, only=["even-paz"]).rules
+
+
+def test_private_agents_are_asked_under_each_rule_that_queries_can_keep():
+    agents = {"a": Private([3, 1]), "b": Private([1, 3])}
+    rows = cakecut.compare(agents, only=["even-paz"], rules=True).to_dict()["rules"]
+    assert [row["rule"] for row in rows if row["error"]] == ["leximin"]
+    assert all(row["left_out"] == [] and row["welfare"] > 1.4 for row in rows[:-1])

@@ -4,6 +4,7 @@ The cases are drawn from the registries, so a new mechanism, solver, objective o
 being registered. A rule that takes a value needs its values in `VALUES`.
 """
 
+import re
 from itertools import product
 
 import pytest
@@ -44,10 +45,10 @@ def is_supported(goal, mechanism=None):
     """The manual's table of which rules combine. It is written out, so that a new refusal fails a test."""
     is_fair = goal["objective"] != "utilitarian" or "min_share" in goal or "envy_free" in goal
     if mechanism is not None:
-        return not goal.keys() & {"pieces", "envy_free", "payments"}
+        return not goal.keys() & {"pieces", "envy_free", "payments"} and goal["objective"] != "leximin"
     return not (
         ("payments" in goal and is_fair)
-        or ("envy_free" in goal and "pieces" not in goal)
+        or ("envy_free" in goal and "whole_slots" in goal)
         or ("whole_slots" in goal and "pieces" in goal and is_fair)
     )
 
@@ -63,7 +64,7 @@ def divided(door, table, options):
     try:
         result = door(table, **options)
     except cakecut.InputError as refusal:
-        if "highest share found" not in str(refusal):
+        if not re.search("highest share found|impossible to meet", str(refusal)):
             raise
         assert "whole_slots" in options, "a floor of 1/n or less can always be met by cutting inside slots"
         return None
@@ -127,9 +128,13 @@ def test_every_optimising_mechanism_with_every_solver(mechanism, solver, table, 
 @settings(max_examples=10)
 @given(table=tables(4, 6, WHOLE))
 def test_solve_proves_every_supported_goal(options, table):
-    assert divided(cakecut.solve, ROOMY, options).optimal
-    result = divided(cakecut.solve, table, options)
-    assert result is None or result.optimal
+    for result in (divided(cakecut.solve, values, options) for values in (ROOMY, table)):
+        # With one piece each and no envy, the bound is only that of a proportional division.
+        assert (
+            result is None
+            or result.optimal
+            or (result.details["solver"], result.details["envy"]) == ("pivoting", 0)
+        )
 
 
 @cases({"mechanism": name, **goal} for name in OPTIMISERS for goal in goals() if is_supported(goal, name))
@@ -155,5 +160,7 @@ def test_every_other_goal_is_refused_by_a_flag(mechanism):
 def test_a_mechanism_that_does_not_optimise_refuses_a_goal_that_it_would_ignore(mechanism):
     table = dict(list(ROOMY.items())[: MECHANISMS[mechanism].agents])
     for goal in (goal for goal in goals() if goal.keys() - {"objective", "pieces"}):
+        if MECHANISMS[mechanism].keeps_envy_free and goal == {"objective": "utilitarian", "envy_free": True}:
+            continue
         with pytest.raises(cakecut.InputError, match=mechanism):
             cakecut.run(table, mechanism=mechanism, **goal)

@@ -160,7 +160,8 @@ def test_an_agent_who_values_nothing_does_not_sink_the_minimum(mechanism):
     ("options", "named_flag"),
     [
         ({"payments": True}, "--payments"),
-        ({"envy_free": True}, "--envy-free"),
+        ({"envy_free": True, "mechanism": "adaptive"}, "--envy-free"),
+        ({"objective": "leximin"}, "--objective leximin"),
         ({"pieces": "any", "min_share": 0.1}, "--pieces any"),
         ({"solver": "greedy", "min_share": 0.1}, "--solver greedy"),
     ],

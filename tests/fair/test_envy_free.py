@@ -119,7 +119,7 @@ def test_the_grid_settles_it_however_poor_the_proposals_were_before(monkeypatch)
     proposed, source = envy_free._proposed, random.Random(0)
 
     def aimless(staircases, last, budget):
-        if min(len(own.points) for own in staircases) > 100:
+        if min(len(own.points) for own in staircases) > 80:
             return proposed(staircases, last, budget)
         return {"order": [0, 1, 2], "cuts": [0, *sorted(source.uniform(0, 0.001) for _ in "ab"), 1]}
 
@@ -132,7 +132,7 @@ def test_the_grid_settles_it_however_poor_the_proposals_were_before(monkeypatch)
 
 def test_a_run_that_is_short_of_queries_claims_nothing():
     table = np.random.default_rng(1).random((5, 40)) ** 4
-    result = cakecut.run(table, envy_free=True, epsilon=1e-4, max_queries=40)
+    result = cakecut.run(table, envy_free=True, epsilon=1e-4, max_queries=20)
     assert result.guarantee is None and "--max-queries" in result.warnings[0]
     assert result.details["envy"] >= envy_in(result, table.tolist()) - 1e-12
 

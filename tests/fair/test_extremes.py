@@ -10,7 +10,7 @@ from running import ROOT
 
 import cakecut
 from cakecut.mechanism.precision import shortfall
-from cakecut.mechanism.scattered.program import Program
+from cakecut.mechanism.scattered import program
 
 WIDE = [
     cakecut.load(ROOT / "tests/samples/cases/egalitarian-range.csv").table.values.tolist(),
@@ -33,8 +33,8 @@ def test_wide_ranges_lose_neither_the_minimum_nor_the_welfare(table, pieces):
 
 @pytest.mark.parametrize("programs", [0, 1, 2])
 def test_a_stopped_linear_program_leaves_everyone_an_equal_share(monkeypatch, programs):
-    run, left = Program._run, iter(range(programs))
-    monkeypatch.setattr(Program, "_run", lambda self: next(left, None) is not None and run(self))
+    run, left = program.is_solved, iter(range(programs))
+    monkeypatch.setattr(program, "is_solved", lambda *task: next(left, None) is not None and run(*task))
     table = np.random.default_rng(1).random((30, 20))
     result = cakecut.solve(table, objective="egalitarian", pieces="any")
     assert result.details["minimum"] >= 1 / 30 - 1e-12
@@ -60,7 +60,7 @@ def test_a_tie_break_that_was_not_made_is_said(monkeypatch):
 def test_solve_blames_floats_for_a_range_that_they_cannot_hold():
     result = cakecut.solve(WIDE[0], raw=True, objective="egalitarian", max_length=3)
     assert not result.optimal
-    assert "from 1e-08 to 1e+09, so floats limit" in result.warnings[0]
+    assert "from 1e-08 to 1e+09, so floats may limit" in result.warnings[0]
 
 
 def test_run_blames_floats_for_a_range_that_they_cannot_hold():

@@ -33,7 +33,9 @@ def drawn(seed, most_agents=4, most_items=4):
 
 def population(table, claims):
     return [
-        cakecut.Agent(f"a{at}", cakecut.PiecewiseConstant(row), raw=True, entitlement=claim)
+        cakecut.Agent(
+            f"a{at}", cakecut.PiecewiseConstant(np.multiply(row, len(row))), raw=True, entitlement=claim
+        )
         for at, (row, claim) in enumerate(zip(table, claims, strict=True))
     ]
 
@@ -215,3 +217,9 @@ def test_a_run_comes_within_epsilon_of_what_solve_finds(seed, rules, tmp_path):
     assert optimum - (0.02 / 4 if field else 0.02) <= score <= optimum + 1e-9 <= bound + 2e-9
     assert "within" in result.guarantee and not result.idle
     assert cakecut.replay(tmp_path / "log").to_dict() == result.to_dict()
+
+
+def test_a_run_for_nash_meets_floors_that_leave_nothing_to_spare():
+    table = [[3, 1, 2]] * 3
+    result = divided(table, cakecut.run, objective="nash", min_share="proportional")
+    assert values_of(result) == pytest.approx([1 / 3] * 3)

@@ -120,7 +120,7 @@ def test_more_agents_than_slots_is_said_to_leave_someone_out():
 @pytest.mark.parametrize(
     ("options", "named"),
     [
-        ({"envy_free": True}, "--envy-free is not supported with connected"),
+        ({"envy_free": True, "whole_slots": True}, "--whole-slots is not supported with --envy-free"),
         ({"payments": True, "min_share": 0.1}, "--payments is not supported with --min-share 0.1"),
         ({"payments": True, "objective": "egalitarian"}, "--payments is not supported with --objective"),
         (

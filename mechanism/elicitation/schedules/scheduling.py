@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from attrs import evolve
 
+from cakecut.mechanism.classic import even_paz
 from cakecut.mechanism.classic.claims import claimants
 from cakecut.mechanism.division import Division, Interval
 from cakecut.mechanism.elicitation.claiming import for_nobody, with_claims
@@ -24,6 +25,8 @@ from cakecut.mechanism.schedules.conflicts import Conflict, conflicts
 from cakecut.mechanism.schedules.cutting import halved
 from cakecut.mechanism.schedules.explaining import VALUES_NOTHING, refusal
 from cakecut.mechanism.schedules.scheduling import packed_all
+from cakecut.mechanism.schedules.tidying import Holding
+from cakecut.mechanism.schedules.wishes import Bookings
 from cakecut.protocols.errors import CakecutError, RunError
 
 
@@ -40,6 +43,10 @@ async def schedule(
         await notebook.appraise((agent, Interval(*one)) for agent in totals for one in terms.venue.closed)
     if not totals:
         return for_nobody(goal)
+    fallback = {}
+    if not (terms.is_schedule or terms.cuts or terms.has_high_floor) and terms.floor:
+        with panel.phase("even-paz"):
+            await notebook.appraise((fallback := await even_paz.halved(notebook)).items())
     details = dict(await opening(notebook, totals))
     objective = goal.objective_for(names := [agent.name for agent in totals])
     weights = objective.weights(totals.values())
@@ -49,6 +56,8 @@ async def schedule(
     )
     sharing = 1 if settings.multiplicative else unit * (1 if objective.is_a_sum else len(totals))
     inquiry = Inquiry(answers, settings.epsilon / sharing, unset(), takes_lowest=objective.takes_lowest)
+    if fallback:
+        _offer(inquiry, notebook, [fallback[agent] for agent in totals])
     obstacle = await (loop := Loop(notebook, inquiry)).run(unit)
     if inquiry.best is NO_PLAN:
         raise await panel.compute(_refusal, inquiry, goal, obstacle)
@@ -79,6 +88,14 @@ async def schedule(
         details=details,
     )
     return with_claims(division, (score, bound), notebook, obstacle)
+
+
+def _offer(inquiry: Inquiry, notebook: Notebook, pieces: list[Interval]) -> None:
+    """A division that has been appraised, where no rule on time applies."""
+    starts, ends = np.array(pieces).T
+    bookings = Bookings(order := starts.argsort(), starts[order], ends[order])
+    values = list(map(notebook.worth, notebook.agents, pieces))
+    inquiry.offer(NO_PLAN._replace(bookings=bookings), [Holding((piece,)) for piece in pieces], values)
 
 
 def _quick_bound(answers: Answers, *, takes_lowest: bool = False, halvings: int = 0) -> float:

@@ -167,7 +167,7 @@ class NashSearch(WelfareSearch):
         """Those that are worth much. Under lengths all are, as only cells of one size keep those exact."""
         wishes, coarseness = self.wishes, self._coarseness(cells, live)
         has_lengths = wishes.line.changeover or wishes.shortest.any() or np.isfinite(wishes.longest).any()
-        chosen = has_lengths | (coarseness > coarseness.max() / 2)
+        chosen = bool(has_lengths) | (coarseness > coarseness.max() / 2)
         return split(cells, ((cells.lefts + cells.rights) / 2)[chosen], wishes)
 
     def _finer(self, cells: Cells, parts: int) -> Cells:
