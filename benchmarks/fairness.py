@@ -2,11 +2,12 @@
 
     python benchmarks/fairness.py [SECTION ...] [--seconds LIMIT]
 
-Each division is checked by `cakecut.verify`. All sections together take about four minutes.
+Each division is checked by `cakecut.verify`. All sections together take about five minutes.
 """
 
 import argparse
 import time
+from statistics import geometric_mean
 from typing import Any, NamedTuple
 
 from measuring import verdict
@@ -15,6 +16,7 @@ from rows import Case, cases, provenance
 import cakecut
 
 FLOOR, EGALITARIAN = {"min_share": "proportional"}, {"objective": "egalitarian"}
+NASH = {"objective": "nash"}
 
 
 class Target(NamedTuple):
@@ -31,6 +33,9 @@ SECTIONS = {
     "egalitarian-14": Target(EGALITARIAN, 14, 0.0),
     "egalitarian-50": Target(EGALITARIAN, 50, 0.01),
     "egalitarian-300": Target(EGALITARIAN, 300, 0.03),
+    "nash-8": Target(NASH, 8, 0.0001),
+    "nash-14": Target(NASH, 14, 0.0001),
+    "nash-50": Target(NASH, 50, 0.01),
 }
 
 
@@ -45,6 +50,9 @@ def measure(case: Case, target: Target, seconds: float) -> str:
     if target.rules == EGALITARIAN:
         baseline = min(share.value for share in even_paz.agents)
         reached, bound = result.details["minimum"], result.details["minimum_bound"]
+    elif target.rules == NASH:
+        baseline = geometric_mean(share.value for share in even_paz.agents)
+        reached, bound = result.details["nash"], result.details["nash_bound"]
     else:
         baseline, reached, bound = even_paz.welfare, result.welfare, result.upper_bound
     gap = 1 - reached / bound
@@ -54,10 +62,10 @@ def measure(case: Case, target: Target, seconds: float) -> str:
 
 
 def report(target: Target, seconds: float) -> None:
-    subject = "Lowest value under --objective egalitarian"
+    subject = "Nash welfare" if target.rules == NASH else "Lowest value under --objective egalitarian"
     if target.rules == FLOOR:
         subject = "Welfare under --min-share proportional"
-    aim = f"within a proven {target.gap:.1%}" if target.gap else "proven optimal"
+    aim = f"within a proven {100 * target.gap:g}%" if target.gap else "proven optimal"
     print(f"\n{subject}, {target.agents} agents, {seconds:g} s. Target: {aim}.")
     print(f"{'':<20}{'even-paz':>11}{'cakecut':>11}{'bound':>11}{'gap':>9}{'seconds':>9}")
     tables = cases(target.agents)

@@ -5,6 +5,9 @@ from cakecut.mechanism.rules.terms import Terms
 from cakecut.mechanism.solvers.registry import approximates
 from cakecut.protocols.errors import InputError
 
+#: The search without envy has tables of agents by agents, and is seldom through with even a third as many.
+MOST_WITHOUT_ENVY = 1000
+
 
 def require_solvable(goal: Goal, solver: str) -> None:
     """Refuse what `solve` does not support."""
@@ -40,8 +43,16 @@ def require_solvable(goal: Goal, solver: str) -> None:
             raise InputError(f"{one} is not supported with {other}: {reason}; drop one of them")
 
 
-def require_floors_fit(goal: Goal, terms: Terms) -> None:
-    if terms.envy_free and terms.connected and terms.has_high_floor:
+def require_envy_fits(goal: Goal, terms: Terms) -> None:
+    """Refuse what `--envy-free` cannot do among these agents."""
+    if not (terms.envy_free and terms.connected):
+        return
+    if len(terms.names) > MOST_WITHOUT_ENVY:
+        raise InputError(
+            f"envy-free connected pieces are for up to {MOST_WITHOUT_ENVY:,} agents, and there are "
+            f"{len(terms.names):,}; use --min-share proportional"
+        )
+    if terms.has_high_floor:
         floor = f"{goal.flag(lambda terms: terms.floor)}{' and unequal entitlements' * terms.is_proportional}"
         raise InputError(
             f"--envy-free with connected pieces is not supported with {floor}: above a share of "

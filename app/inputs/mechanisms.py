@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, cast
 
-from cakecut.inputs.combinations import require_askable
+from cakecut.inputs.combinations import require_askable, require_envy_fits
 from cakecut.mechanism.goal import Goal
 from cakecut.mechanism.panel import Mechanism
 from cakecut.mechanism.registry import MECHANISMS, Entry
@@ -49,6 +49,7 @@ def require_able(mechanism: Mechanism, settings: Settings, names: Sequence[str])
             rules = Rules(**{**rules, "pieces": None})
         if entry.keeps_envy_free:
             _require_only_envy(rules)
+            require_envy_fits(goal := Goal.of(Rules(envy_free=True)), goal.terms(names, None))
             return
     goal = Goal.of(rules)
     if not rules:

@@ -50,11 +50,8 @@ class Proof:
             sentence = f"Nothing is proven of how much higher the {objective} could be."
             return cls(objective, shown, "no bound proven", sentence, None)
         reached = min(value / bound, 1.0) if bound > 0 else 1.0
-        # Where the score is proven and the result is not optimal, what breaks its ties is still open.
-        headline = (
-            "proven, but for ties"
-            if is_proven(value, bound) and objective != "welfare"
-            else f"within {gap_percent(1 - reached)} of the best"
-        )
+        headline = f"within {gap_percent(1 - reached)} of the best"
+        if is_proven(value, bound) and result.details.keys() & {"proven_ranks", "nash_served"}:
+            headline = "proven, though a tie may be better broken"
         sentence = f"No division under the same rules has a {objective} above {upper_bound(bound)}."
         return cls(objective, shown, headline, sentence, reached)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Unpack
 
 from cakecut.inputs.brief import Brief
-from cakecut.inputs.combinations import require_floors_fit, require_solvable
+from cakecut.inputs.combinations import require_envy_fits, require_solvable
 from cakecut.inputs.loading import Input, load
 from cakecut.inputs.options import SOLVE_OPTIONS, SolveOptions, combined
 from cakecut.mechanism.engine.budget import Budget, Cancellation
@@ -45,7 +45,7 @@ def solve(
     edges, values = exact_items(agents, scenario.table)
     names = [agent.name for agent in agents]
     terms = goal.terms(names, edges.tolist() if axis is None else axis.edges, settings.venue)
-    require_floors_fit(goal, terms)
+    require_envy_fits(goal, terms)
 
     def report(best: float, bound: float) -> None:
         if progress is not None:

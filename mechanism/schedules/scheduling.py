@@ -163,6 +163,7 @@ def _product(wishes: Wishes, start: Bookings, stop: Flag) -> Iterator[Scheduled]
         start = served or start
     search = NashSearch(wishes, start, stop)
     for _ in chain([None], search.steps()):
+        leaves_out |= bool(search.bound < wishes.slack.min())
         yield Scheduled(wishes, search.best, Proof(search.score, search.bound, leaves_out=leaves_out), "nash")
 
 

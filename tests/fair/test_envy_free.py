@@ -157,3 +157,9 @@ def test_another_revision_s_envy_is_held_to_its_answers(edit, complaint, tmp_pat
     else:
         with pytest.raises(cakecut.CakecutError, match=complaint):
             cakecut.replay(log)
+
+
+@pytest.mark.parametrize("door", [cakecut.solve, cakecut.run])
+def test_too_many_agents_are_refused_at_once(door):
+    with pytest.raises(cakecut.InputError, match="up to 1,000 agents"):
+        door(np.ones((1001, 2)), envy_free=True)

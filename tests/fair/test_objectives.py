@@ -223,3 +223,11 @@ def test_a_run_for_nash_meets_floors_that_leave_nothing_to_spare():
     table = [[3, 1, 2]] * 3
     result = divided(table, cakecut.run, objective="nash", min_share="proportional")
     assert values_of(result) == pytest.approx([1 / 3] * 3)
+
+
+def test_a_scenario_s_entitlement_replaces_the_table_s_and_one_that_is_not_heeded_is_warned_of(tmp_path):
+    (tmp_path / "t.csv").write_text("Name,entitlement,09:00,10:00\na,5,1,1\nb,2,1,1\nc,3,1,1\n")
+    entries = '[[agents]]\nname = "a"\nentitlement = 3\n[[agents]]\nname = "b"\nweight = 1\n'
+    (scenario := tmp_path / "s.toml").write_text(f'table = "t.csv"\n{entries}')
+    assert values_of(cakecut.solve(scenario, objective="nash")) == pytest.approx([3 / 8, 2 / 8, 3 / 8])
+    assert "entitlements have no effect" in cakecut.run(scenario, mechanism="even-paz").warnings[0]

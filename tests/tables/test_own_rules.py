@@ -131,3 +131,15 @@ def test_rules_can_be_ignored(sheets, text):
 def test_rules_in_memory(data):
     table = table_from(data)
     assert (contents(table), table.own_rules) == ({"a": [1, 2], "b": [3, 4]}, {"a": both("90min")})
+
+
+def test_a_column_of_entitlements(sheets):
+    table = sheets.read("Name,Entitlement,09:00,10:00 | a,2,3,1 | b,1/4,1,1 | c,,1,0 | d,50%,1,2")
+    assert table.own_rules == {"a": {"entitlement": 2}, "b": {"entitlement": 0.25}, "d": {"entitlement": 0.5}}
+    assert table.values.shape == (4, 2)
+
+
+@pytest.mark.parametrize("cell", ["0", "-1", "much", "1/0"])
+def test_an_entitlement_must_be_above_0(sheets, cell):
+    refusal = sheets.refusal(f"Name,Entitlement,09:00,10:00 | a,2,3,1 | b,{cell},1,1")
+    assert "row 3" in refusal and "is not an entitlement" in refusal

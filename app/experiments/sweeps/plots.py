@@ -62,10 +62,13 @@ def cost_figure(rows: Sequence[SweepRow], measure: str, axis: str) -> Figure | N
         for index, (name, own) in enumerate(lines.items()):
             if runs := [row for row in own if row.family == family]:
                 legend[name] = _draw_costs(panel, runs, measure, axis, index)
-        bound = _draw_bound(panel, shown, measure, axis)
+        # The lemma's epsilon is welfare, and not envy.
+        is_relevant = any(row.mechanism != "envy-free" for row in shown)
+        bound = _draw_bound(panel, shown, measure, axis) if is_relevant else None
         _label(panel, sorted({_position(row, axis) for row in shown}), axis)
         panel.set(title=family, ylabel=measure if place % across == 0 else "")
-    legend["bound on Algorithm 1 (Lemma 1)"] = bound
+    if bound is not None:
+        legend["bound on Algorithm 1 (Lemma 1)"] = bound
 
     against = f"n, at ε = {level:g}" if axis == "agents" else f"1/ε, at n = {level}"
     figure.suptitle(f"{measure.capitalize()} against {against}")

@@ -31,8 +31,10 @@ from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE
 
 #: The cells to an agent's value: to find a first schedule, and on the first grid that bounds.
 _ROUGH, _FINE = 4, 20
-#: The most cells times agents; and the most that are worth it once the gap is below `_NEGLIGIBLE`.
-_MOST_CELLS, _FEW_CELLS, _NEGLIGIBLE = 400_000, 20_000, 1e-6
+#: The most cells times agents.
+_MOST_CELLS = 400_000
+#: Below this gap only so many are worth it, or so many cells for each agent: more mean that optima tie.
+_NEGLIGIBLE, _FEW_CELLS, _FEW_EACH = 1e-6, 20_000, 60
 #: The work of the first search beyond a draft, in cells of a pass; and the fewest passes that are worth it.
 _FIRST_WORK, _PASSES = 2_000_000_000, 300
 #: The most, where it is the grid that leaves the gap.
@@ -73,7 +75,8 @@ class NashSearch(WelfareSearch):
             posed = self._posed(doubt)
             if table_work(posed.problem) < (AT_ONCE if is_coarse else max(AT_ONCE, 2 * work)):
                 doubt, is_coarse = (yield from self._by_table(posed, doubt)), True
-            is_crowded = doubt.live.size > (_FEW_CELLS if self._is_near else _MOST_CELLS)
+            most = min(_MOST_CELLS, max(_FEW_CELLS, _FEW_EACH * agents**2) if self._is_near else _MOST_CELLS)
+            is_crowded = doubt.live.size > most
             if not is_coarse or (is_crowded and not self._is_near and work < _MOST_WORK):
                 work = 2 * work or _FIRST_WORK
                 yield from self._gamble(work)
