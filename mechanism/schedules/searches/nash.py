@@ -56,12 +56,18 @@ class _Doubt(NamedTuple):
     #: What each agent's piece is worth at least.
     least: Floats
 
+    def over(self, finer: Cells) -> "_Doubt":
+        return _Doubt(
+            finer, self.live[:, self.cells.lefts.searchsorted(finer.lefts, "right") - 1], self.least
+        )
+
 
 @define
 class NashSearch(WelfareSearch):
     """Of wishes with `exponents`, whose score is their geometric mean."""
 
     def steps(self, grids: int = MOST_GRIDS) -> Iterator[None]:
+        """Each round bounds the doubt, and then mends what is most to blame: c, the search or the grid."""
         yield from self.draft()
         cells, work, agents = self._finer(opening_cells(self.wishes), _FINE), 0, self.wishes.cake.agents
         doubt = _Doubt(cells, np.ones((agents, len(cells.lefts)), np.bool_), np.zeros(agents))
@@ -75,17 +81,14 @@ class NashSearch(WelfareSearch):
             posed = self._posed(doubt)
             if table_work(posed.problem) < (AT_ONCE if is_coarse else max(AT_ONCE, 2 * work)):
                 doubt, is_coarse = (yield from self._by_table(posed, doubt)), True
-            most = min(_MOST_CELLS, max(_FEW_CELLS, _FEW_EACH * agents**2) if self._is_near else _MOST_CELLS)
-            is_crowded = doubt.live.size > most
-            if not is_coarse or (is_crowded and not self._is_near and work < _MOST_WORK):
+            is_crowded = self._is_crowded(doubt)
+            if not is_coarse or (is_crowded and not self._grid_matters_little and work < _MOST_WORK):
                 work = 2 * work or _FIRST_WORK
                 yield from self._gamble(work)
             elif posed.nodes.is_exact or is_crowded:
                 break
             else:
-                finer = self._halved(doubt.cells, doubt.live)
-                parents = doubt.cells.lefts.searchsorted(finer.lefts, "right") - 1
-                doubt = _Doubt(finer, doubt.live[:, parents], doubt.least)
+                doubt = doubt.over(self._halved(doubt.cells, doubt.live))
         self._zoom()
         yield
 
@@ -146,9 +149,14 @@ class NashSearch(WelfareSearch):
         kept[[0, -1]] = True
         return _Doubt(doubt.cells.only(kept), live[:, kept], doubt.least)
 
+    def _is_crowded(self, doubt: _Doubt) -> bool:
+        few = max(_FEW_CELLS, _FEW_EACH * len(doubt.least) ** 2)
+        return doubt.live.size > (min(few, _MOST_CELLS) if self._grid_matters_little else _MOST_CELLS)
+
     @property
-    def _is_near(self) -> bool:
-        return self.bound < self.score * (1 + _NEGLIGIBLE)
+    def _grid_matters_little(self) -> bool:
+        """As when someone is left out, since no grid can rule out a piece that is shorter than a cell."""
+        return self.bound < self.score * (1 + _NEGLIGIBLE) or bool((self._values <= self.wishes.slack).any())
 
     @property
     def _values(self) -> Floats:
