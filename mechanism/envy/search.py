@@ -8,8 +8,9 @@ a proportional share, so the search under that floor gives the bound, and good p
 import itertools
 import math
 import random
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from functools import partial
+from typing import cast
 
 import numpy as np
 from attrs import define, evolve, field
@@ -35,6 +36,8 @@ _PATIENCE, _PATIENCE_AN_AGENT = 10, 4
 _FIRST_PIVOTS = 50
 #: The bound is good enough once its own search could close no more than this share of the gap.
 _SLACK = 0.05
+#: It gets so many steps. It goes on afterwards among so few agents, or if it might prove the optimum.
+_STEPS_FOR_BOUND, _FEW_AGENTS = 6, 12
 #: A gain of less than this share does not renew the patience; and clearing the bias may cost this one.
 _WORTH_TRYING, _COST_OF_BIAS = 1e-5, 1e-6
 #: The share of the welfare that a tie for the lowest value counts.
@@ -45,35 +48,39 @@ def without_envy(
     values: Matrix, terms: Terms, objective: Objective, weights: Floats, stop: Flag
 ) -> Iterator[Reached]:
     """Ever less envious divisions, and then ever better ones that have no envy."""
-    totals = values.sum(axis=1)
-    search = EnvySearch(
-        Cake.of(values / totals[:, None], whole=False), totals, objective, weights, stop, terms.floors
+    totals, most = values.sum(axis=1), float(values.max(axis=0).sum())
+    cake = Cake.of(values / totals[:, None], whole=False)
+    search = EnvySearch(cake, totals, objective, weights, stop, terms.floors)
+    # The best proportional division so far. For leximin, the highest lowest value is all that it bounds.
+    relaxed = Reached(
+        tuple, Proof(0.0, search.score_of(np.ones(len(totals))) if objective.field else most, most)
     )
-    most = float(values.max(axis=0).sum())
-    proof = Proof(0.0, most if objective.field is None else search.score_of(np.ones(len(totals))), most)
+    relaxing = (on_a_timeline if objective.multiplies else connected)(
+        values, evolve(terms, floor=1 / len(totals), is_proportional=False), objective, weights, stop
+    )
 
-    def reached() -> Reached:
-        score = search.score_of(search.cake.values(search.layout))
-        return Reached(
-            partial(holdings_of, search.layout), evolve(proof, score=score, tie_bound=None, ranks=0)
-        )
+    def bounding(steps: int | None) -> Iterator[None]:
+        nonlocal relaxed
+        for now in itertools.islice(relaxing, steps):
+            relaxed = cast(Reached, now)
+            yield
+            score, bound = relaxed.proof.score, relaxed.proof.score_bound
+            if bound - score <= _SLACK * (bound - search.score) or stop[0]:
+                return
 
-    yield from (reached() for _ in itertools.chain([None], search.first()))
-    yield from (reached() for _ in search.slide())
-    # The highest lowest value is all that bounds a leximin division here.
-    relax = on_a_timeline if objective.multiplies else connected
-    proportional, start = evolve(terms, floor=1 / len(totals), is_proportional=False), None
-    for relaxed in relax(values, proportional, objective, weights, stop):
-        assert isinstance(relaxed, Reached)
-        proof, start = relaxed.proof, relaxed
-        yield (now := reached())
-        if proof.score_bound - proof.score <= _SLACK * (proof.score_bound - now.proof.score) or stop[0]:
-            break
-    if start is not None:
-        search.offer(layout := _layout_of(start, search.cake.items))
-        yield from (reached() for _ in search.restart(layout.cuts))
-    yield from (reached() for _ in search.wander(lambda: is_proven(reached().proof.score, proof.score_bound)))
-    yield reached()
+    def phases() -> Iterator[None]:
+        yield from itertools.chain([None], search.first(), search.slide())
+        yield from bounding(_STEPS_FOR_BOUND * (4 if objective.field else 1))
+        search.offer(start := _layout_of(relaxed, cake.items))
+        yield from search.restart(start.cuts)
+        yield from search.wander(relaxed.proof.score_bound)
+        if len(totals) <= _FEW_AGENTS or is_proven(search.score, relaxed.proof.score):
+            yield from bounding(None)
+        yield
+
+    for _ in phases():
+        proof = Proof(search.score, relaxed.proof.score_bound, relaxed.proof.bound)
+        yield Reached(partial(holdings_of, search.layout), proof)
 
 
 @define
@@ -97,6 +104,10 @@ class EnvySearch:
     def __attrs_post_init__(self) -> None:
         self._pivots = _FIRST_PIVOTS * (self.cake.agents + 5) ** 2
         self.offer(even_paz(self.cake))
+
+    @property
+    def score(self) -> float:
+        return self.score_of(self.cake.values(self.layout))
 
     def score_of(self, shares: Floats) -> float:
         return self.objective.score((shares * self.totals).tolist(), self.totals.tolist())
@@ -131,9 +142,11 @@ class EnvySearch:
         reached = yield from _last(self._walk(self._spread(cuts)), self.layout)
         self.offer((yield from _last(self._slides(reached), reached)))
 
-    def wander(self, is_settled: Callable[[], bool]) -> Iterator[None]:
+    def wander(self, bound: float) -> Iterator[None]:
+        """From one new start after another, until they have long been fruitless or the `bound` is met."""
         fruitless, agents = 0, self.cake.agents
-        while fruitless < _PATIENCE + _PATIENCE_AN_AGENT * agents and not (self.stop[0] or is_settled()):
+        patience = (_PATIENCE + _PATIENCE_AN_AGENT * agents) * (agents > 1)
+        while fruitless < patience and not (self.stop[0] or is_proven(self.score, bound)):
             before = self.layout
             yield from self.restart(self._shaken())
             fruitless = 0 if self._beats(self.layout, before, _WORTH_TRYING) else fruitless + 1
@@ -193,9 +206,8 @@ class EnvySearch:
         count = source.randint(1, min(agents - 1, 6))
         first = source.randint(1, agents - count)
         parts = np.cumsum([source.uniform(0.3, 1.7) for _ in range(count + 1)])
-        marks[first : first + count] = (
-            marks[first - 1] + (marks[first + count] - marks[first - 1]) * parts[:-1] / parts[-1]
-        )
+        low, high = marks[first - 1], marks[first + count]
+        marks[first : first + count] = low + (high - low) * parts[:-1] / parts[-1]
         return self._cuts_at(marks)
 
     def _spread(self, cuts: Floats) -> Floats:
