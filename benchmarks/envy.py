@@ -93,9 +93,8 @@ def awkward(count: int = 1000) -> None:
         failed[KINDS[seed % len(KINDS)]] += not is_free
         small[is_free] += len(table) <= 5
     is_met = failed.total() <= count / 100 and not small[False]
-    print(
-        f"  no envy on {count - failed.total():,}, and on {small[True]} of {small.total()} small  {verdict(is_met)}"
-    )
+    counts = f"{count - failed.total():,}, and on {small[True]} of {small.total()} small ones"
+    print(f"  no envy on {counts}  {verdict(is_met)}")
     print(f"  seconds: median {np.median(seconds):.2f}, longest {max(seconds):.1f}; failed: {dict(+failed)}")
 
 
@@ -117,13 +116,11 @@ def queries() -> None:
             result = cakecut.run(table := case.table(), envy_free=True, epsilon=EPSILON)
             cakecut.verify(result, table, envy_free=True, epsilon=EPSILON)
             counts.append(result.queries.total)
-            print(
-                f"  {case!s:<18}{counts[-1]:8,} in {result.queries.rounds:3} rounds, welfare {result.welfare:.4f}"
-            )
+            rest = f"in {result.queries.rounds:3} rounds, welfare {result.welfare:.4f}"
+            print(f"  {case!s:<18}{counts[-1]:8,} {rest}")
         mean, grid = geometric_mean(counts), 2 * agents / EPSILON
-        print(
-            f"  {'geometric mean':<18}{mean:8,.0f}, {mean / grid:.1%} of a grid  {verdict(mean <= 400) * (agents == 8)}"
-        )
+        mark = verdict(mean <= 400) if agents == 8 else ""
+        print(f"  {'geometric mean':<18}{mean:8,.0f}, {mean / grid:.1%} of a grid  {mark}")
 
 
 if __name__ == "__main__":

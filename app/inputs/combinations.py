@@ -69,7 +69,7 @@ def require_askable(goal: Goal, mechanism: str, solver: str) -> None:
         raise InputError(f"{flag} is not supported with --mechanism {mechanism}; use --mechanism envy-free")
     if goal.objective.takes_next_lowest:
         raise InputError(
-            f"{goal.objective_flag} is not supported by run: queries cannot prove that two lowest values tie; "
+            f"{goal.objective_flag} is not supported by run: queries cannot prove that two values tie; "
             f"{exact}, and run takes --objective egalitarian or nash"
         )
     is_shaped = goal.flag(lambda terms: terms.shapes_pieces)

@@ -75,7 +75,7 @@ def _require_only_envy(rules: Rules) -> None:
 
 
 def default_mechanism(options: Mapping[str, Any]) -> str:
-    """The usual one keeps no envy rule. It has no use for an approximation, which the paper's pipeline has."""
+    """The usual one keeps no envy rule, and unlike the paper's pipeline has no use for an approximation."""
     if options.get("envy_free") is True:
         return "envy-free"
     return "discretize" if approximates(options.get("solver")) else Settings().mechanism

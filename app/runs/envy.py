@@ -20,19 +20,16 @@ _ROUNDING = 1e-12
 def with_envy(allocation: Allocation, edges: Floats, values: Matrix, goal: Goal, terms: Terms) -> Allocation:
     """With its `envy`, and a guarantee that says envy-free exactly if that is so. Items meet at `edges`."""
     envy, envy_free = largest_envy(allocation.pieces, edges, values), EnvyFree(True).guarantee
-    claims = [claim for claim in (allocation.guarantee or "").split(", ") if claim]
-    allocation = evolve(allocation, details={**allocation.details, "envy": envy})
-    if envy > NO_ENVY:
-        warning = f"no envy-free division was reached; this one has the least envy found, {envy:.3g} of an agent's total"
-        if not terms.envy_free:
-            return allocation
-        claims.remove(envy_free)
+    claims = dict.fromkeys(filter(None, (allocation.guarantee or "").split(", ")), True)
+    claims[envy_free] = envy <= NO_ENVY
+    claims[TRUTHFUL] = (
+        envy <= NO_ENVY and allocation.optimal and _lying_is_useless(edges, values, goal, terms)
+    )
+    if terms.envy_free and envy > NO_ENVY:
+        warning = f"no envy-free division was reached; the least envy found is {envy:.3g} of an agent's total"
         allocation = evolve(allocation, optimal=False, warnings=(*allocation.warnings, warning))
-    elif envy_free not in claims:
-        claims.append(envy_free)
-    if envy <= NO_ENVY and allocation.optimal and _lying_is_useless(edges, values, goal, terms):
-        claims.append(TRUTHFUL)
-    return evolve(allocation, guarantee=", ".join(claims) or None)
+    guarantee = ", ".join(claim for claim, holds in claims.items() if holds)
+    return evolve(allocation, guarantee=guarantee or None, details={**allocation.details, "envy": envy})
 
 
 def largest_envy(holdings: Holdings, edges: Floats, values: Matrix) -> float:

@@ -63,7 +63,7 @@ class _Envies(NamedTuple):
         return cls(*envies, highs - lows)
 
     def questions(self, proposal: _Proposal, allowed: float) -> list[tuple[int, float]]:
-        """The unknown ends of each piece that may be envied by more than is `allowed`, and of its envier's."""
+        """The unknown ends of each piece that may be envied more than is `allowed`, and of its envier's."""
         pieces = self.most > allowed
         pieces[np.arange(len(pieces)), np.argsort(proposal.order)] = pieces.any(axis=1)
         ends = np.pad(pieces, ((0, 0), (0, 1))) | np.pad(pieces, ((0, 0), (1, 0)))

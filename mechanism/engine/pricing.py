@@ -146,12 +146,8 @@ def price_pass(problem: Problem, prices: Ints, paths: Paths) -> None:
 @subroutine
 def _concave_pass(problem: Problem, prices: Ints, paths: Paths) -> None:
     logs, last, cells, resume = problem.logs, problem.last, problem.leftward, problem.resume
-    after, queues, gains, (nodes, kinds) = (
-        paths.after,
-        paths.stack,
-        paths.by_kind[_STARTING],
-        problem.opens.shape,
-    )
+    after, queues, gains = paths.after, paths.stack, paths.by_kind[_STARTING]
+    nodes, kinds = problem.opens.shape
     for k in range(kinds):
         clear(queues, k, nodes)
     after[nodes - 1] = 0

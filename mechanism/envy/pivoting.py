@@ -196,16 +196,12 @@ def _solve(system: Matrix, size: int) -> bool:
 
 @subroutine
 def _set_rates(state: _State) -> bool:
-    """Of bids and cuts, with the largest bid's at 1. True if each agent's fastest bid has a piece to itself."""
+    """Of bids and cuts, with the largest bid's at 1. True if the agents' fastest bids are a matching."""
     agents, count, rates = len(state.bias), state.last[0], state.rates
     demand, fastest, taken, size = state.scratch[0], state.scratch[1], state.scratch[2], count - agents + 1
     for agent in range(agents):
-        rates[agent], demand[agent], fastest[agent], taken[agent] = (
-            state.system[size - 1, size],
-            0.0,
-            agent,
-            0.0,
-        )
+        rates[agent], fastest[agent] = state.system[size - 1, size], agent
+        demand[agent] = taken[agent] = 0.0
     for bid in range(agents, count):
         rates[bid] = state.system[bid - agents, size]
         rates[state.bidders[bid]] -= rates[bid]
