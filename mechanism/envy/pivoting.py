@@ -57,6 +57,8 @@ class _State(NamedTuple):
     speeds: Floats
     system: Matrix
     scratch: Matrix
+    #: Cuts by agents, twice: the levels, and their rates.
+    heights: Floats
 
     @classmethod
     def at(cls, cake: Cake, cuts: Floats, source: random.Random) -> Self:
@@ -74,7 +76,10 @@ class _State(NamedTuple):
         items = np.minimum(cuts.astype(np.int64), cake.items - 1)
         bids = bidders, pieces, np.zeros(len(pieces)), has_bid, np.array([agents, _SET_OUT, 0, 0])
         room = np.zeros(len(pieces)), np.zeros(agents + 1), np.empty((agents + 2, agents + 3))
-        return cls(cake.sums.T.copy(), bias, give, cuts, items, *bids, *room, np.empty((4, agents + 2)))
+        heights = np.empty((2, agents + 1, agents))
+        return cls(
+            cake.sums.T.copy(), bias, give, cuts, items, *bids, *room, np.empty((3, agents + 2)), heights
+        )
 
 
 def seen(cake: Cake, cuts: Floats) -> Matrix:
@@ -134,24 +139,24 @@ def _pose(state: _State) -> None:
     whatever the last event brought to 0 now grows.
     """
     agents, (count, event, which, where) = len(state.bias), state.last
-    pieces, system, effect, last = state.pieces, state.system, state.scratch[0], count - len(state.bias)
+    bidders, pieces, system, effect = state.bidders, state.pieces, state.system, state.scratch[0]
+    last = count - agents
     for row in range(last + 1):
         # What a unit of demand for each piece does to the left side.
         for piece in range(agents):
             effect[piece] = 0.0
         if row < last or event == _CLOSED:
-            agent, other = (
-                (state.bidders[agents + row], pieces[agents + row]) if row < last else (which, where)
-            )
+            agent, other = (bidders[agents + row], pieces[agents + row]) if row < last else (which, where)
             _add_effect(state, agent, pieces[agent], 1.0)
             _add_effect(state, agent, other, -1.0)
         elif event == _CROSSED:
             effect[which], effect[which - 1] = where, -where
         for bid in range(agents, count):
-            system[row, bid - agents] = effect[pieces[bid]] - effect[pieces[state.bidders[bid]]]
-        system[row, last], system[row, last + 1] = 0.0, 1.0 if row == last else 0.0
+            system[row, bid - agents] = effect[pieces[bid]] - effect[pieces[bidders[bid]]]
+        of_budget = 0.0
         for agent in range(agents):
-            system[row, last] += effect[pieces[agent]]
+            of_budget += effect[pieces[agent]]
+        system[row, last], system[row, last + 1] = of_budget, 1.0 if row == last else 0.0
     if event <= _OPENED:
         system[last, last if event == _SET_OUT else last - 1] = 1.0
 
@@ -184,8 +189,9 @@ def _solve(system: Matrix, size: int) -> bool:
         for row in range(column + 1, size):
             if system[row, column] != 0:
                 factor = system[row, column] / system[column, column]
-                for at in range(np.uint64(column + 1), np.uint64(size + 1)):
-                    system[row, at] -= factor * system[column, at]
+                changed, leading = system[row, column + 1 : size + 1], system[column, column + 1 : size + 1]
+                for at in range(len(changed)):
+                    changed[at] -= factor * leading[at]
     for row in range(size - 1, -1, -1):
         rest = system[row, size]
         for at in range(row + 1, size):
@@ -260,32 +266,32 @@ def _advance(state: _State) -> None:
 @subroutine
 def _first_tie(state: _State) -> tuple[float, int, int]:
     """How far along the segment an agent first likes a further piece as well as its own; who, and which."""
-    agents, own, own_rate = len(state.bias), state.scratch[0], state.scratch[1]
-    before, rate_before = state.scratch[2], state.scratch[3]
+    levels, items, bias, has_bid, heights = (
+        state.levels,
+        state.items,
+        state.bias,
+        state.has_bid,
+        state.heights,
+    )
+    agents, own, own_rate = len(bias), state.scratch[0], state.scratch[1]
+    for cut in range(agents + 1):
+        low, high = levels[items[cut]], levels[items[cut] + 1]
+        along, speed = state.cuts[cut] - items[cut], state.speeds[cut]
+        for agent in range(agents):
+            heights[0, cut, agent] = low[agent] + along * (high[agent] - low[agent])
+            heights[1, cut, agent] = speed * (high[agent] - low[agent])
     for agent in range(agents):
         home = state.pieces[agent]
-        (start, start_rate), (end, end_rate) = _level(state, home, agent), _level(state, home + 1, agent)
-        own[agent], own_rate[agent] = end - start + state.bias[home, agent], end_rate - start_rate
-        before[agent] = rate_before[agent] = 0.0
-    length, which, where = np.inf, 0, 0
+        own[agent] = heights[0, home + 1, agent] - heights[0, home, agent] + bias[home, agent]
+        own_rate[agent] = heights[1, home + 1, agent] - heights[1, home, agent]
+    length, which, where, least = np.inf, 0, 0, _ROUNDING / agents
     for piece in range(agents):
         for agent in range(agents):
-            level, rate = _level(state, piece + 1, agent)
-            lead = own[agent] - (level - before[agent] + state.bias[piece, agent])
-            gain = rate - rate_before[agent] - own_rate[agent]
-            before[agent], rate_before[agent] = level, rate
-            if gain > _ROUNDING / agents and lead < gain * length and not state.has_bid[piece, agent]:
+            lead = own[agent] - (heights[0, piece + 1, agent] - heights[0, piece, agent] + bias[piece, agent])
+            gain = heights[1, piece + 1, agent] - heights[1, piece, agent] - own_rate[agent]
+            if lead < gain * length and gain > least and not has_bid[piece, agent]:
                 length, which, where = lead / gain, agent, piece
     return length, which, where
-
-
-@subroutine
-def _level(state: _State, cut: int, agent: int) -> tuple[float, float]:
-    """The agent's at the cut, and its rate."""
-    item = np.uint64(state.items[cut])
-    low = state.levels[item, agent]
-    density = state.levels[item + np.uint64(1), agent] - low
-    return low + (state.cuts[cut] - state.items[cut]) * density, state.speeds[cut] * density
 
 
 @subroutine
