@@ -18,6 +18,8 @@ from cakecut.protocols.errors import InputError, unknown
 from cakecut.protocols.settings import ENTITLEMENTS, OWN, OWN_KEYWORDS, Rules, as_flag, require_entitlement
 from cakecut.protocols.venue import Venue
 
+#: Beyond this ratio, the smaller entitlement is lost in the tolerance of a proof.
+_WIDEST_ENTITLEMENTS = 100_000
 _FREE = Terms(names=("",), slot_edges=(0.0, 1.0), venue=Venue(scale="any"))
 
 
@@ -62,8 +64,13 @@ class Goal:
         """Raises `InputError` for a rule that makes no sense on this cake."""
         edges = None if slot_edges is None else tuple(slot_edges)
         claims = {name: self.entitlements.get(name, 1.0) for name in names}
-        whole = math.fsum(claims.values())
-        claims = {name: own / whole for name, own in claims.items()} if len({*claims.values()}) > 1 else {}
+        whole, least, most = math.fsum(claims.values()), min(claims.values()), max(claims.values())
+        if most > _WIDEST_ENTITLEMENTS * least:
+            raise InputError(
+                f"the entitlements run from {least:g} to {most:g}, and may differ by a factor of at most "
+                f"{_WIDEST_ENTITLEMENTS:,}; an agent who is given none has 1"
+            )
+        claims = {name: own / whole for name, own in claims.items()} if least < most else {}
         free = Terms(names=tuple(names), claims=claims, slot_edges=edges, venue=venue or Venue())
         by_owner: dict[str | None, dict[str, Rule]] = {None: {}}
         for rule in self.rules:

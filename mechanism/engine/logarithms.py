@@ -61,7 +61,8 @@ def join(logs: Logs, last: Nodes, queues: Ints, k: int, start: int, end: int, re
     tail, since = queues[k, _TAIL], start
     while tail > queues[k, _HEAD]:
         other, high = queues[k, tail - 3], min(queues[k, tail - 1], start)
-        ratio = math.exp(min((queues[k, tail - 2] - rest) / logs.exponents[k], 700.0))
+        # The nearer end never makes up for a ratio above 1, so a cap changes nothing but cannot overflow.
+        ratio = math.exp(min((queues[k, tail - 2] - rest) / logs.exponents[k], 1.0))
         if not _wins(logs, last, k, high, end, other, ratio):
             if not _wins(logs, last, k, 0, end, other, ratio):
                 return

@@ -289,7 +289,7 @@ def _first_tie(state: _State) -> tuple[float, int, int]:
         for agent in range(agents):
             lead = own[agent] - (heights[0, piece + 1, agent] - heights[0, piece, agent] + bias[piece, agent])
             gain = heights[1, piece + 1, agent] - heights[1, piece, agent] - own_rate[agent]
-            if lead < gain * length and gain > least and not has_bid[piece, agent]:
+            if gain > least and lead < gain * length and not has_bid[piece, agent]:
                 length, which, where = lead / gain, agent, piece
     return length, which, where
 

@@ -157,13 +157,13 @@ def _lowest(wishes: Wishes, scored: Wishes, start: Bookings, stop: Flag) -> Iter
 
 
 def _product(wishes: Wishes, start: Bookings, stop: Flag) -> Iterator[Scheduled]:
-    leaves_out = False
-    if not (wishes.values(start) > wishes.slack).all():
-        served, leaves_out = packed_all(wishes.needing(64 * wishes.slack), stop)
-        start = served or start
-    search = NashSearch(wishes, start, stop)
+    everyone, served = wishes.needing(64 * wishes.slack), Attempt(start, False)
+    if (wishes.values(start) < everyone.floors).any():
+        served = packed_all(everyone, stop)
+    # Once all can be served, nobody is to be left out, however small its entitlement.
+    search = NashSearch(everyone if served.bookings else wishes, served.bookings or start, stop)
     for _ in chain([None], search.steps()):
-        leaves_out |= bool(search.bound < wishes.slack.min())
+        leaves_out = served.impossible or bool(search.bound < wishes.slack.min())
         yield Scheduled(wishes, search.best, Proof(search.score, search.bound, leaves_out=leaves_out), "nash")
 
 

@@ -231,3 +231,21 @@ def test_a_scenario_s_entitlement_replaces_the_table_s_and_one_that_is_not_heede
     (scenario := tmp_path / "s.toml").write_text(f'table = "t.csv"\n{entries}')
     assert values_of(cakecut.solve(scenario, objective="nash")) == pytest.approx([3 / 8, 2 / 8, 3 / 8])
     assert "entitlements have no effect" in cakecut.run(scenario, mechanism="even-paz").warnings[0]
+
+
+def test_entitlements_that_are_too_far_apart_are_refused():
+    with pytest.raises(
+        cakecut.InputError, match=r"from 1 to 1e\+06, and may differ by a factor of at most 100,000"
+    ):
+        cakecut.solve(population([[1], [1]], [1, 1e6]), objective="nash")
+
+
+def test_leximin_reaches_the_egalitarian_minimum_where_totals_are_far_apart():
+    table = np.random.default_rng(0).integers(0, 9, (4, 7)) * np.array([[1e-8], [1], [1e9], [3]])
+    fairest, lowest = (cakecut.solve(table, raw=True, objective=name) for name in ("leximin", "egalitarian"))
+    assert fairest.details["minimum"] == pytest.approx(lowest.details["minimum"], rel=1e-6, abs=0)
+
+
+def test_nash_serves_everyone_who_can_be_served_however_small_the_entitlement():
+    result = divided(population([[1, 1], [1, 1]], [1, 10_000]), objective="nash", changeover=0.2)
+    assert values_of(result) == pytest.approx([1.6 / 10_001, 16_000 / 10_001], rel=0.01)

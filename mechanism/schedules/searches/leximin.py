@@ -81,7 +81,8 @@ class Leximin:
 
     def _values(self, bookings: Bookings) -> Floats:
         values = self.wishes.values(bookings)
-        return np.where(values > self.wishes.slack, values, 0.0)
+        # The least that a search gives anyone is about the slack, and that must count as something.
+        return np.where(values > self.wishes.slack / 8, values, 0.0)
 
     def _offer(self, bookings: Bookings) -> bool:
         if fairer := is_fairer(self._values(bookings), self._values(self.best), PROOF_TOLERANCE / 2):
