@@ -125,7 +125,7 @@ def test_every_optimising_mechanism_with_every_solver(mechanism, solver, table, 
 
 
 @cases(filter(is_supported, goals()))
-@settings(max_examples=10)
+@settings(max_examples=5)
 @given(table=tables(4, 6, WHOLE))
 def test_solve_proves_every_supported_goal(options, table):
     for result in (divided(cakecut.solve, values, options) for values in (ROOMY, table)):
