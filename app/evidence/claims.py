@@ -52,14 +52,14 @@ class Claims:
         self._places = [place for place, share in enumerate(result.agents) if share.dropped is None]
         self._shares = [result.agents[place] for place in self._places]
         names = [share.name for share in self._shares]
-        self._objective = self._goal.objective_for(names)
         self._terms = self._goal.terms(names, settings.slot_edges, settings.venue)
         self._testimonies = [testimonies[place] for place in self._places]
         self._totals = [own.total for own in self._testimonies]
         self._holdings = [share.pieces for share in self._shares]
         self._seen_by = cache(lambda judge: self._testimonies[judge].worth(self._holdings))
-        self._score = self._objective.score([share.value for share in self._shares], self._totals)
-        field = self._goal.objective.field
+        objective = self._goal.objective_for(names)
+        self._score = objective.score([share.value for share in self._shares], self._totals)
+        field = objective.field
         self._bound = result.upper_bound if field is None else result.details.get(f"{field}_bound")
 
     def unfounded(self) -> Iterator[str]:
@@ -195,7 +195,7 @@ class Claims:
         if settings.multiplicative:
             asked, allowed = 1 + settings.epsilon, settings.epsilon * self._score
         else:
-            sharing = sum(total > 0 for total in self._totals) if not objective.is_a_sum else 1
+            sharing = 1 if objective.is_a_sum else sum(total > 0 for total in self._totals)
             asked = allowed = settings.epsilon / max(1, sharing)
         if subject != objective.field or (
             unruled

@@ -10,7 +10,7 @@ from cakecut.experiments.fairness import Fairness, RuleRow, in_phase, rule_rows
 from cakecut.experiments.optimum import Optimum, kind_of_pieces, known_optimum
 from cakecut.inputs.brief import Brief
 from cakecut.inputs.loading import Input, load
-from cakecut.inputs.mechanisms import names_a_file, resolve
+from cakecut.inputs.mechanisms import default_mechanism, names_a_file, resolve
 from cakecut.inputs.options import RUN_OPTIONS, RunOptions, combined, settings_from
 from cakecut.inputs.scenario import Scenario
 from cakecut.mechanism.goal import rule_keywords
@@ -108,7 +108,7 @@ def compare(
     entrants = _entrants([*(usual if only is None else _listed(only)), *own, *_listed(add)])
     outcomes = {name: _attempt(name, mechanism, free, progress) for name, mechanism in entrants.items()}
     if flags := Brief.of(scenario, chosen).goal.asked or settings.rules.flags():
-        ruled = "envy-free" if settings.rules.envy_free else Settings().mechanism
+        ruled = default_mechanism({"envy_free": settings.rules.envy_free})
         name = " ".join([ruled, *flags])
         outcomes[name] = _attempt(name, ruled, evolve(scenario, options=chosen), progress)
 

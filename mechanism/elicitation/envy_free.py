@@ -6,6 +6,8 @@ those cuts at which the answers still allow envy, and proposes anew once that di
 If that has cost as much as an even grid would, every agent cuts its cake into parts worth under epsilon / 4.
 No estimate of a level is then off by more than a part, and an envy rests on four, so the next proposal holds.
 That makes at most about 8n / epsilon + 2n² queries.
+
+A proposal's cuts are on the cake, from 0 to 1, and not in item units.
 """
 
 import math
@@ -17,12 +19,12 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from attrs import evolve
 
-from cakecut.mechanism.arrays import Flag, Floats, Ints, Matrix, union
+from cakecut.mechanism.arrays import Flag, Matrix, union
 from cakecut.mechanism.classic.claims import claimants
 from cakecut.mechanism.division import Division, Interval
 from cakecut.mechanism.engine.budget import Budget
 from cakecut.mechanism.envy.search import EnvySearch
-from cakecut.mechanism.explicit.cake import Cake
+from cakecut.mechanism.explicit.cake import Cake, Layout
 from cakecut.mechanism.notebook import Notebook
 from cakecut.mechanism.objectives.utilitarian import Utilitarian
 from cakecut.mechanism.panel import Panel
@@ -31,13 +33,6 @@ from cakecut.mechanism.staircase import Staircase
 
 #: Two figures for an envy that are this close are the same.
 _ROUNDING = 1e-13
-
-
-class _Proposal(NamedTuple):
-    """Agent `order[i]` has the cake from `cuts[i]` to `cuts[i + 1]`."""
-
-    order: Ints
-    cuts: Floats
 
 
 class _Envies(NamedTuple):
@@ -50,7 +45,7 @@ class _Envies(NamedTuple):
     doubts: Matrix
 
     @classmethod
-    def of(cls, proposal: _Proposal, staircases: Sequence[Staircase]) -> Self:
+    def of(cls, proposal: Layout, staircases: Sequence[Staircase]) -> Self:
         lows, middles, highs = (
             np.array([side(own, proposal.cuts) / own.total for own in staircases])
             for side in (Staircase.floor, Staircase.estimate, Staircase.ceiling)
@@ -62,7 +57,7 @@ class _Envies(NamedTuple):
             envy[own] = 0.0
         return cls(*envies, highs - lows)
 
-    def questions(self, proposal: _Proposal, allowed: float) -> list[tuple[int, float]]:
+    def questions(self, proposal: Layout, allowed: float) -> list[tuple[int, float]]:
         """The unknown ends of each piece that may be envied more than is `allowed`, and of its envier's."""
         pieces = self.most > allowed
         pieces[np.arange(len(pieces)), np.argsort(proposal.order)] = pieces.any(axis=1)
@@ -96,10 +91,10 @@ async def envy_free(panel: Panel) -> Division:
     )
 
 
-async def _searched(notebook: Notebook) -> tuple[_Proposal, str]:
+async def _searched(notebook: Notebook) -> tuple[Layout, str]:
     """The proposal with the least envy that is proven; and what ended the search, if that is too much."""
     panel, agents, epsilon = notebook.panel, len(notebook.agents), notebook.panel.settings.epsilon
-    proposal = best = _Proposal(np.arange(agents), np.arange(agents + 1) / agents)
+    proposal = best = Layout(np.arange(agents), np.arange(agents + 1) / agents)
     parts, asked, is_fresh = math.ceil(min(4.001 / epsilon, MOST_VALUES)), 0, False
     while True:
         staircases = notebook.staircases()
@@ -141,7 +136,7 @@ async def _ask_the_grid(notebook: Notebook, parts: int) -> None:
             )
 
 
-def _proposed(staircases: Sequence[Staircase], last: _Proposal, budget: Budget) -> dict[str, Any]:
+def _proposed(staircases: Sequence[Staircase], last: Layout, budget: Budget) -> dict[str, Any]:
     """A division near the `last` that has no envy by the estimates, in the form that the log keeps."""
     points, ones = union(*(own.points for own in staircases), last.cuts), np.ones(len(staircases))
     cake = Cake(np.array([own.estimate(points) / own.total for own in staircases]), whole=False)
@@ -159,10 +154,10 @@ def _proposed(staircases: Sequence[Staircase], last: _Proposal, budget: Budget) 
     return budget.follow(proposals)
 
 
-def _checked(stored: Any, agents: int) -> _Proposal:
+def _checked(stored: Any, agents: int) -> Layout:
     """It may have come from a log. Whatever division it is, only the answers prove anything of it."""
     order, cuts = np.array(stored["order"], np.int64), np.array(stored["cuts"], float)
     is_cut = cuts.shape == (agents + 1,) and (cuts[0], cuts[-1]) == (0, 1) and (np.diff(cuts) >= 0).all()
     if not (is_cut and sorted(order.tolist()) == list(range(agents))):
         raise ValueError("the proposal in the log is not a division of the cake")
-    return _Proposal(order, cuts)
+    return Layout(order, cuts)

@@ -70,11 +70,12 @@ def improved(
     if objective.multiplies:
         search = _product(evolve(scored, exponents=objective.exponents(len(weights))), start, stop)
     elif objective.takes_next_lowest:
-        search = _fairest(scored, start, stop, first_rank)
+        lowest = first_rank(scored) if first_rank else _lowest_values(scored, start, stop)
+        search = _fairest(scored, start, stop, lowest)
+    elif objective.takes_lowest:
+        search = _lowest(wishes, scored, start, stop)
     else:
-        search = (
-            _lowest(wishes, scored, start, stop) if objective.takes_lowest else _richest(scored, start, stop)
-        )
+        search = _richest(scored, start, stop)
     for now in search:
         for _ in chain([None], bounding):
             yield evolve(now, proof=evolve(now.proof.times(unit), bound=welfare.bound))
@@ -157,7 +158,7 @@ def _lowest(wishes: Wishes, scored: Wishes, start: Bookings, stop: Flag) -> Iter
 
 
 def _product(wishes: Wishes, start: Bookings, stop: Flag) -> Iterator[Scheduled]:
-    everyone, served = wishes.needing(64 * wishes.slack), Attempt(start, False)
+    everyone, served = wishes.needing(wishes.something), Attempt(start, False)
     if (wishes.values(start) < everyone.floors).any():
         served = packed_all(everyone, stop)
     # Once all can be served, nobody is to be left out, however small its entitlement.
@@ -167,13 +168,17 @@ def _product(wishes: Wishes, start: Bookings, stop: Flag) -> Iterator[Scheduled]
         yield Scheduled(wishes, search.best, Proof(search.score, search.bound, leaves_out=leaves_out), "nash")
 
 
+def _lowest_values(wishes: Wishes, start: Bookings, stop: Flag) -> Iterator[tuple[Bookings, float]]:
+    lowest = Lowest(Packing(wishes, stop), start)
+    for _ in chain([None], lowest.steps()):
+        yield lowest.best, lowest.bound
+
+
 def _fairest(
-    wishes: Wishes, start: Bookings, stop: Flag, first_rank: FirstRank | None
+    wishes: Wishes, start: Bookings, stop: Flag, first_rank: Iterable[tuple[Bookings, float]]
 ) -> Iterator[Scheduled]:
-    def lowest_values() -> Iterator[tuple[Bookings, float]]:
-        lowest = Lowest(Packing(wishes, stop), start)
-        found = ((lowest.best, lowest.bound) for _ in chain([None], lowest.steps()))
-        for steps, (bookings, bound) in enumerate(first_rank(wishes) if first_rank else found):
+    def openings() -> Iterator[tuple[Bookings, float]]:
+        for steps, (bookings, bound) in enumerate(first_rank):
             yield bookings, bound
             if not steps and not search.minimum and wishes.cake.agents > EXACT_AGENTS:
                 # Among many agents, a product is the better way to serve as many as possible.
@@ -181,7 +186,7 @@ def _fairest(
                 yield from ((product.best, bound) for _ in chain(product.draft(), [None]))
 
     search = Leximin(wishes, start, stop)
-    for _ in search.steps(lowest_values()):
+    for _ in search.steps(openings()):
         yield Scheduled(
             wishes, search.best, Proof(search.minimum, search.bound, ranks=search.proven), "leximin"
         )

@@ -117,6 +117,11 @@ class Wishes:
         return np.asarray(self.densities.max(axis=1) * self.line.near / 8)
 
     @property
+    def something(self) -> Floats:
+        """The least that a search gives an agent who is to have any value: well clear of the `slack`."""
+        return 64 * self.slack
+
+    @property
     def nothing(self) -> float:
         """What a product counts it as. Serving one more agent then outweighs any likely loss to others."""
         return max(NOTHING * float(self.totals.min()), 1e-290)

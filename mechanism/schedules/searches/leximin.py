@@ -129,7 +129,7 @@ class Leximin:
         values, (rising,) = self._values(case.best), (case.held == RISING).nonzero()
         rising = rising[values[rising].argsort(kind="stable")]
         level, sure = values[rising[0]], True
-        wishes, above = self.wishes, np.maximum(level * (1 + PROOF_TOLERANCE), 64 * self.wishes.slack)
+        wishes, above = self.wishes, np.maximum(level * (1 + PROOF_TOLERANCE), self.wishes.something)
         for agent in rising[values[rising] < above[rising]]:
             needs = np.maximum(wishes.floors, np.where(case.held == RISING, level, case.held))
             needs[agent] = max(needs[agent], above[agent])

@@ -71,7 +71,7 @@ class Lowest:
 
     def _needs(self, targets: Floats) -> Floats:
         wishes = self.packing.wishes
-        rising = np.maximum(64 * wishes.slack, targets[..., None])
+        rising = np.maximum(wishes.something, targets[..., None])
         return np.maximum(wishes.floors, np.where(self.held == RISING, rising, self.held))
 
     def _lowest(self, bookings: Bookings) -> float:

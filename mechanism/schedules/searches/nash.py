@@ -27,7 +27,6 @@ from cakecut.mechanism.schedules.posing import Posed
 from cakecut.mechanism.schedules.searches.welfare import MOST_GRIDS, WelfareSearch
 from cakecut.mechanism.schedules.searching import table_work
 from cakecut.mechanism.schedules.windows import Spread
-from cakecut.mechanism.solvers.solution import PROOF_TOLERANCE
 
 #: The cells to an agent's value: to find a first schedule, and on the first grid that bounds.
 _ROUGH, _FINE = 4, 20
@@ -142,9 +141,7 @@ class NashSearch(WelfareSearch):
         return doubt
 
     def _without_hopeless(self, doubt: _Doubt, posed: Posed, now: Standing) -> _Doubt:
-        self._dismissed = self.score * (1 + PROOF_TOLERANCE / 4)
-        through = posed.bound(self.searcher.through_after(posed, now))
-        live = doubt.live & (posed.by_cell(through, doubt.cells) > self._dismissed)
+        live = doubt.live & self._promising(doubt.cells, posed, now)
         kept = np.asarray(live.any(axis=0))
         kept[[0, -1]] = True
         return _Doubt(doubt.cells.only(kept), live[:, kept], doubt.least)

@@ -116,10 +116,14 @@ class WelfareSearch:
         if (score := self.wishes.score(self.wishes.values(bookings))) > self.score:
             self.best, self.score, self.bound = bookings, score, max(self.bound, score)
 
+    def _promising(self, cells: Cells, outer: Posed, now: Standing) -> Mask:
+        """Agents by cells: where a piece of a better schedule may start or end. The rest is dismissed."""
+        self._dismissed = self.score * (1 + PROOF_TOLERANCE / 4)
+        return outer.by_cell(outer.bound(self.searcher.through_after(outer, now)), cells) > self._dismissed
+
     def _narrowed(self, cells: Cells, outer: Posed, now: Standing) -> tuple[Cells, Floats | None]:
         """The cells that may hold a cut of a better schedule; and the times that they offer it, if few."""
-        self._dismissed = self.score * (1 + PROOF_TOLERANCE / 4)
-        by_cell = outer.by_cell(outer.bound(self.searcher.through_after(outer, now)), cells) > self._dismissed
+        by_cell = self._promising(cells, outer, now)
 
         def may_cut(agent: int, times: Floats) -> Mask:
             # A time between two cells, or within rounding of that, is in both.
