@@ -1,13 +1,17 @@
 PYTHON ?= python3
+FOLDER ?= served
 BIN := .venv/bin
 
 # A strict editable install links each file by name, so it is redone whenever the list of files changes.
 SOURCES := $(shell find app agents mechanism protocols scenarios -type f ! -name '*.pyc' | sort | cksum | tr -dc 0-9)
 
-.PHONY: demo test lint bench install
+.PHONY: demo serve test lint bench install
 
 demo: install
 	@$(BIN)/cakecut run scenarios/telescope.toml
+
+serve: install .venv/extra-web
+	@$(BIN)/cakecut serve "$(FOLDER)" $(OPTIONS)
 
 install: .venv/installed-$(SOURCES)
 
@@ -20,8 +24,8 @@ lint: install .venv/extra-test .venv/extra-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: install .venv/extra-bench
-	for name in runtime solvers certified queries fairness envy schedules reading checking; do $(BIN)/python benchmarks/$$name.py || exit; done
+bench: install .venv/extra-bench .venv/extra-test
+	for name in runtime solvers certified queries fairness envy schedules reading checking serving; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 EDITABLE := $(BIN)/python -m pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict -e
 

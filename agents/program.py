@@ -7,15 +7,15 @@ that nothing it started lives on. Its standard error is read all the time, so it
 import os
 import signal
 import subprocess
-from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 import trio
 
 from cakecut.agents.agent import Command
 from cakecut.agents.reaper import Reaper
+from cakecut.agents.wired import Wired
 from cakecut.protocols import wire
-from cakecut.protocols.messages import Answer, NoAnswer, Query
+from cakecut.protocols.messages import NoAnswer
 
 #: Seconds for a program to stop by itself once its input ends, and for a faulty one.
 GRACE, MOMENT = 1.0, 0.1
@@ -23,29 +23,17 @@ TAIL_BYTES = 2000
 TAIL_LINES = 10
 
 
-class Program:
+class Program(Wired):
     """Started by its first query, in `nursery`. The owner must `close` it."""
 
     def __init__(self, command: Command, nursery: trio.Nursery, reaper: Reaper) -> None:
+        super().__init__(batches=command.batches)
         self._command, self._nursery, self._reaper = command, nursery, reaper
         self._process: trio.Process | None = None
-        self._requests = 0
         self._unread = b""
         self._stderr = b""
         self._stderr_ended = trio.Event()
         self._stderr_ended.set()
-
-    async def answer(self, query: Query) -> Answer:
-        if self._command.batches:
-            return next(iter(await self.answer_batch([query])))
-        self._requests += 1
-        reply = await self._reply_to(wire.encode_request(self._requests, query))
-        return wire.decode_reply(reply, self._requests)
-
-    async def answer_batch(self, queries: Sequence[Query]) -> Iterable[Answer]:
-        numbers = range(self._requests + 1, self._requests + len(queries) + 1)
-        self._requests += len(queries)
-        return wire.decode_replies(await self._reply_to(wire.encode_requests(numbers, queries)), numbers)
 
     async def stderr_tail(self) -> list[str]:
         """Call `close` first."""

@@ -1,5 +1,6 @@
 """The agent task: the only place where a valuation meets a channel."""
 
+import math
 from functools import partial
 
 import trio
@@ -20,6 +21,7 @@ from cakecut.agents.respondent import (
     respond_to_all,
 )
 from cakecut.agents.valuations import Cumulative
+from cakecut.agents.wired import Person
 from cakecut.protocols.channels import AgentEnd
 from cakecut.protocols.messages import Answer, NoAnswer, Reply, Request
 from cakecut.protocols.settings import DEFAULT_TIMEOUT
@@ -59,6 +61,8 @@ async def serve(agent: Agent, link: AgentEnd, host: Host) -> None:
             finally:
                 await program.close(0)
             nursery.cancel_scope.cancel()
+    elif isinstance(agent.valuation, Person):
+        await _serve_with_patience(agent, agent.valuation.answer, agent.valuation.answer_batch, link, host)
     elif valuation is not None and _is_immediate(agent, valuation):
         async for request in link.requests:
             link.replies.send_nowait(Reply(valuation.answers(request.queries)))
@@ -77,7 +81,8 @@ async def _serve_with_patience(
     agent: Agent, source: Source, at_once: BatchSource | None, link: AgentEnd, host: Host
 ) -> bool:
     """Returns whether it ended in a fault. A batch has as long as a single query."""
-    patience = Patience(host.timeout or DEFAULT_TIMEOUT + agent.behaviour.latency[1])
+    usual = math.inf if isinstance(agent.valuation, Person) else DEFAULT_TIMEOUT + agent.behaviour.latency[1]
+    patience = Patience(host.timeout or usual)
     fault: str | None = f"timed out: no answer in {patience.seconds:g} s (see --timeout)"
     # An ideal agent in real time has nothing to simulate.
     is_direct = agent.behaviour == IDEAL and agent.weight == 1 and host.time.clock is None

@@ -1,4 +1,4 @@
-"""Writing a file so that it is either whole or untouched."""
+"""Writing a file so that it is either whole or untouched, and a folder by one process at a time."""
 
 import os
 import secrets
@@ -61,3 +61,24 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+@contextmanager
+def locked_folder(path: Path, busy: str) -> Iterator[None]:
+    """Make the folder, and hold it or say `busy`. The system frees the lock however the process ends."""
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(path / ".lock", blocking=False)
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout as error:
+        raise InputError(f"{path}: {busy}") from error
+    except FileExistsError as error:
+        raise InputError(f"{path}: this is a file; name a folder") from error
+    except OSError as error:
+        raise InputError(f"{path}: cannot use this folder: {error.strerror}") from error
+    try:
+        yield
+    finally:
+        lock.release()

@@ -24,7 +24,7 @@ import cakecut
 
 TRIO = {"a": [3, 1, 0, 2], "b": [0, 2, 5, 1], "c": [1, 1, 1, 4]}
 SWEEP = Path(__file__).parent / "samples" / "sweep-1" / "spec.toml"
-COMMANDS = ("run", "solve", "replay", "compare", "check", "adversary", "sweep", "agent", "examples")
+COMMANDS = ("run", "solve", "serve", "replay", "compare", "check", "adversary", "sweep", "agent", "examples")
 JSON_COMMANDS = (
     "run telescope.csv --audit --log night.jsonl",
     "replay night.jsonl",

@@ -13,7 +13,7 @@ from cakecut.cli.terminal import complain
 from cakecut.protocols.errors import CakecutError, InputError
 
 #: Each is the function of that name in the module of that name.
-COMMANDS = ("run", "solve", "replay", "compare", "check", "adversary", "sweep", "agent", "examples")
+COMMANDS = ("run", "solve", "serve", "replay", "compare", "check", "adversary", "sweep", "agent", "examples")
 
 _FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 

@@ -10,6 +10,7 @@ from attrs import evolve, field, frozen
 
 from cakecut.agents.agent import Agent
 from cakecut.agents.valuations import PiecewiseConstant
+from cakecut.agents.wired import Person
 from cakecut.axes.axis import Axis
 from cakecut.protocols.errors import InputError
 from cakecut.tables.table import Table
@@ -65,9 +66,10 @@ class Scenario:
     def is_all_table(self) -> bool:
         """Whether every agent answers from the table, and so values each slot evenly."""
         edges = None if self.table is None else np.array(self.table.axis.edges)
-        reported = (
-            known and known.valuation for known in (agent.reported_valuation for agent in self.agents)
+        others = (
+            agent.reported_valuation for agent in self.agents if not isinstance(agent.valuation, Person)
         )
+        reported = (known and known.valuation for known in others)
         return edges is not None and all(
             isinstance(one, PiecewiseConstant) and np.array_equal(one.points, edges) for one in reported
         )

@@ -14,6 +14,7 @@ from cakecut.agents.populations import DEFAULT_SLOTS, population, require_room
 from cakecut.agents.valuations import PiecewiseConstant, PiecewiseLinear, PiecewiseUniform, Valuation
 from cakecut.inputs.options import RUN_OPTIONS, settings_from
 from cakecut.inputs.scenario import Scenario, agents_of
+from cakecut.inputs.scenario_slots import table_of
 from cakecut.inputs.toml_file import read_toml
 from cakecut.protocols.errors import InputError, unknown
 from cakecut.protocols.settings import OWN_KEYWORDS, is_count
@@ -27,14 +28,18 @@ Entry = Mapping[str, Any]
 
 _SHAPES = ("steps", "likes", "heights")
 _TRAITS = ("weight", "entitlement", *OWN_KEYWORDS, *fields_dict(Behaviour))
-_AGENT_KEYS = ("name", *_SHAPES, "breaks", "command", "batches", *_TRAITS)
+_AGENT_KEYS = ("name", *_SHAPES, "values", "breaks", "command", "batches", *_TRAITS)
 _POPULATION_KEYS = ("family", "count", "name", "slots", "base", "spread", *_TRAITS)
-_KEYS = ("format", "table", "agents", "populations", *RUN_OPTIONS, *fields_dict(Reading))
+_KEYS = ("format", "table", "slots", "agents", "populations", *RUN_OPTIONS, *fields_dict(Reading))
 
 
 def read_scenario(path: Path, reading: Reading) -> Scenario:
     warnings: list[str] = []
-    document = read_toml(path, warnings)
+    return scenario_in(read_toml(path, warnings), path, reading, warnings)
+
+
+def scenario_in(document: Entry, path: Path, reading: Reading, warnings: list[str]) -> Scenario:
+    """The `path` names the document in errors, and the files that it names are beside that."""
     with _at(path):
         if document.get("format", FORMAT) != FORMAT:
             raise InputError(
@@ -54,7 +59,9 @@ def read_scenario(path: Path, reading: Reading) -> Scenario:
         name = tidied(name) if isinstance(name, str) else name  # as a table's names are, so that they match
         with _at(f'{path}, agent "{name}"' if name else f"{path}, agent {number}"):
             _require_known(entry, _AGENT_KEYS, required=["name"])
-            if isinstance(name, str) and name in from_table and entry.keys() <= {"name", *_TRAITS}:
+            if "values" in entry and "slots" not in document:
+                raise InputError("values go with a [slots] section; without one, give steps")
+            if isinstance(name, str) and name in from_table and entry.keys() <= {"name", "values", *_TRAITS}:
                 place = from_table.pop(name)
                 agents[place] = _with_traits(agents[place], entry)
             else:
@@ -67,7 +74,7 @@ def read_scenario(path: Path, reading: Reading) -> Scenario:
     with _at(path):
         if not agents:
             raise InputError("there are no agents; add [[agents]], [[populations]] or a table")
-        table_path = None if table is None else _beside(path, document["table"])
+        table_path = _beside(path, document["table"]) if "table" in document else None
         return Scenario(
             tuple(agents),
             options,
@@ -89,7 +96,7 @@ def _at(place: object) -> Iterator[None]:
 def _require_known(entry: Entry, keys: Collection[str], required: Collection[str] = ()) -> None:
     for key in entry:
         if key not in keys:
-            if key in _KEYS:
+            if key in _KEYS and key != "slots":
                 raise InputError(
                     f'unknown key "{key}" here; it belongs at the top of the file, above any [[...]]'
                 )
@@ -112,23 +119,27 @@ def _entries(document: Entry, key: str) -> list[Entry]:
 
 def _table(path: Path, document: Entry, flags: Reading) -> Table | None:
     stored = {name: document[name] for name in fields_dict(Reading) if name in document}
-    if "table" not in document:
-        if stored:
-            raise InputError(f"{next(iter(stored))} says how to read a table, but there is no table")
-        return None
-    if not isinstance(document["table"], str) or "\0" in document["table"]:
-        raise InputError(f"table is {document['table']!r}; it must be a path, in quotes")
-    from cakecut.tables.read import read_table
-
     given = {
         name: value
         for name, value in asdict(flags).items()
         if getattr(flags, name) != getattr(AUTOMATIC, name)
     }
+    if "table" not in document:
+        if unused := stored | (given if "slots" in document else {}):
+            raise InputError(f"{next(iter(unused))} says how to read a table, but there is no table")
+        return table_of(document["slots"], _entries(document, "agents")) if "slots" in document else None
+    if "slots" in document:
+        raise InputError("it has both table and slots; keep one")
+    if not isinstance(document["table"], str) or "\0" in document["table"]:
+        raise InputError(f"table is {document['table']!r}; it must be a path, in quotes")
+    from cakecut.tables.read import read_table
+
     return read_table(_beside(path, document["table"]), Reading(**stored | given))
 
 
 def _source(entry: Entry, folder: Path) -> Valuation | Command:
+    if "values" in entry:
+        raise InputError("it has values and another valuation, or its name is used twice; keep one")
     if "command" not in entry:
         if "batches" in entry:
             raise InputError("batches goes with a command")

@@ -1,4 +1,4 @@
-"""Writing a generated population as a scenario, with the options under which it was made."""
+"""Writing a population as a scenario, with its options."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -30,6 +30,8 @@ def write_scenario(
     options: Mapping[str, Any],
     agents: Iterable[Mapping[str, Any]],
     remedy: str = "use fewer agents",
+    *,
+    slots: Mapping[str, Any] | None = None,
 ) -> None:
     """The `heading` becomes a comment. The `remedy` is for a population that is too large to read back."""
     require_scenario_path(path)
@@ -37,16 +39,18 @@ def write_scenario(
         {name: value for name, value in options.items() if value is not None},
         heading.split("\n"),
     )
-    if callable(stored["mechanism"]):
+    if callable(stored.get("mechanism")):
         remarks.append("It is for one Python function, which a run must name as its mechanism.")
         del stored["mechanism"]
-    elif names_a_file(stored["mechanism"]):
+    elif names_a_file(stored.get("mechanism")) and Path(stored["mechanism"]).is_absolute():
         stored["mechanism"] = Path(
             os.path.relpath(stored["mechanism"], Path(path).resolve().parent)
         ).as_posix()
     with atomic_write(path) as file:
         file.write("".join(f"# {visible(line)}\n" for line in remarks).encode())
         file.write(tomli_w.dumps({"format": FORMAT, **stored}).encode())
+        if slots is not None:
+            file.write("".join(["\n[slots]\n", *map(_line, slots.items())]).encode())
         for entry in agents:
             file.write("".join(["\n[[agents]]\n", *map(_line, entry.items())]).encode())
             if file.tell() > MAX_BYTES:
@@ -60,4 +64,5 @@ def _line(setting: tuple[str, Any]) -> str:
     key, value = setting
     if isinstance(value, Mapping):
         return "".join(_line((f"{key}.{inner}", part)) for inner, part in value.items())
-    return f"{key} = {value!r}\n" if isinstance(value, list) else tomli_w.dumps({key: value})
+    is_numbers = isinstance(value, list) and not any(isinstance(one, str) for one in value)
+    return f"{key} = {value!r}\n" if is_numbers else tomli_w.dumps({key: value})

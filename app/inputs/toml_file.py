@@ -14,7 +14,10 @@ _PASTED = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": None, "\ufeff": N
 
 def read_toml(path: PathLike, warnings: list[str] | None = None) -> dict[str, Any]:
     """If the encoding had to be guessed, `warnings` gets a line that says so."""
-    text = read_text(path, warnings=warnings)
+    return toml_in(read_text(path, warnings=warnings), path)
+
+
+def toml_in(text: str, path: PathLike) -> dict[str, Any]:
     with suppress(ValueError, RecursionError):
         return tomllib.loads(text)
     try:

@@ -22,6 +22,25 @@ from cakecut.protocols.errors import InputError
 T = TypeVar("T")
 
 
+class OwnLoop:
+    """An event loop for one coroutine, which another thread may cancel. `run` then raises."""
+
+    def __init__(self) -> None:
+        self._scope, self._token = trio.CancelScope(), Future[trio.lowlevel.TrioToken]()
+
+    def run(self, main: Callable[[], Awaitable[T]]) -> T:
+        async def cancellable() -> T:
+            self._token.set_result(trio.lowlevel.current_trio_token())
+            with self._scope:
+                return await main()
+            raise InterruptedError
+
+        return trio.run(cancellable)
+
+    def cancel(self) -> None:
+        self._token.add_done_callback(lambda token: soon(token.result(), self._scope.cancel))
+
+
 @frozen
 class AsyncioHost:
     _loop: asyncio.AbstractEventLoop
@@ -47,27 +66,19 @@ class AsyncioHost:
 
     async def run(self, main: Callable[[], Awaitable[T]]) -> T:
         """Cancelling this cancels `main`, and waits until that has left no task or process."""
-        scope, token = trio.CancelScope(), Future[trio.lowlevel.TrioToken]()
-
-        async def cancellable() -> Any:
-            token.set_result(trio.lowlevel.current_trio_token())
-            with scope:
-                return await main()
-
-        thread = ThreadPoolExecutor(1, "cakecut-run")
-        ending = self._loop.run_in_executor(thread, trio.run, cancellable)
+        own, thread = OwnLoop(), ThreadPoolExecutor(1, "cakecut-run")
+        ending = self._loop.run_in_executor(thread, own.run, main)
         thread.shutdown(wait=False)
         try:
             await asyncio.wait([ending])
         except asyncio.CancelledError:
-            token.add_done_callback(lambda _: _soon(token.result(), scope.cancel))
+            own.cancel()
             while not ending.done():
                 with suppress(asyncio.CancelledError):
                     await asyncio.wait([ending])
             ending.exception()  # so that asyncio does not report it as forgotten
             raise
-        result: T = ending.result()
-        return result
+        return ending.result()
 
     async def _call(self, method: Callable[..., Any], *arguments: Any) -> Any:
         async def on_the_host() -> Any:
@@ -76,7 +87,7 @@ class AsyncioHost:
 
         answered, token = trio.Event(), trio.lowlevel.current_trio_token()
         future = asyncio.run_coroutine_threadsafe(on_the_host(), self._loop)
-        future.add_done_callback(lambda _: _soon(token, answered.set))
+        future.add_done_callback(lambda _: soon(token, answered.set))
         try:
             await answered.wait()
         finally:
@@ -96,6 +107,7 @@ class _Relay:
         return partial(self._call, method) if callable(method) else method
 
 
-def _soon(token: trio.lowlevel.TrioToken, action: Callable[[], None]) -> None:
+def soon(token: trio.lowlevel.TrioToken, action: Callable[[], None]) -> None:
+    """Have another thread's loop do something, if it is still running."""
     with suppress(trio.RunFinishedError):
         token.run_sync_soon(action)

@@ -17,8 +17,12 @@ _MARKUP = re.compile(r"\s*<(!doctype|html|table|\?xml)[\s>]", re.IGNORECASE)
 
 def read_table(path: PathLike, reading: Reading = AUTOMATIC) -> Table:
     """Read a CSV, TSV, xlsx, xls or ods file. Its content says which it is, whatever its name."""
-    remarks = Remarks(str(path))
-    data = read_bytes(path)
+    return table_in(read_bytes(path), str(path), reading)
+
+
+def table_in(data: bytes, name: str, reading: Reading = AUTOMATIC) -> Table:
+    """The table in a file's contents. Messages call it by `name`."""
+    remarks = Remarks(name)
     if data.startswith(_OLD_OFFICE):
         from cakecut.tables.formats.xls import xls_grid
 

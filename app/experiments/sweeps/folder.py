@@ -17,11 +17,10 @@ from pathlib import Path
 from typing import Any
 
 import cattrs
-from filelock import FileLock, Timeout
 
 from cakecut.experiments.sweeps.rows import COLUMNS, SweepRow, Trial
 from cakecut.experiments.sweeps.spec import Spec
-from cakecut.files import atomic_write
+from cakecut.files import atomic_write, locked_folder
 from cakecut.protocols.errors import InputError, RunError
 
 FORMAT = 1
@@ -104,26 +103,14 @@ class Folder:
 
 @contextmanager
 def claim(path: Path, spec: Spec, retry_failed: bool) -> Iterator[Folder]:
-    """The folder, for this process alone. The system frees the lock however the process ends."""
-    lock = FileLock(path / ".lock", blocking=False)
-    try:
-        path.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout as error:
-        raise InputError(f"{path}: another sweep is writing here; wait for it, or stop it") from error
-    except FileExistsError as error:
-        raise InputError(f"{path}: this is a file; name a folder") from error
-    except OSError as error:
-        raise InputError(f"{path}: cannot use this folder: {error.strerror}") from error
-    try:
+    """The folder, for this process alone."""
+    with locked_folder(path, "another sweep is writing here; wait for it, or stop it"):
         folder = Folder(path, spec)
         folder.restore(retry_failed)
         try:
             yield folder
         finally:
             folder.write_results()
-    finally:
-        lock.release()
 
 
 def read_record(path: Path) -> tuple[dict[str, Any], list[tuple[SweepRow, str | None]]]:

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 from collections.abc import Sequence
+from functools import cache
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 
 MOST_CHARTS = 150
 
-_SCRIPTS = ("page.js", "envy.js", "charts.js", "slider.js")
+_SCRIPTS = ("dom.js", "page.js", "envy.js", "charts.js", "slider.js")
 
 
 def write_report(
@@ -87,13 +88,45 @@ def report_html(
 
 
 def _render(evidence: Evidence, title: str) -> str:
-    result, history = evidence.result, evidence.history
-    charted = evidence.charted(MOST_CHARTS)
-    envy = Envy.of(evidence)
-    matrix = sections.envy_matrix(result, envy)
+    history, shown = evidence.history, result_sections(evidence)
     asked = history is not None and len(history.queries) > 0
-    slider = slider_data(evidence, history, charted) if history is not None and asked else None
-    script = "\n".join(['"use strict";', *map(_asset, _SCRIPTS)])
+    slider = slider_data(evidence, history, evidence.charted(MOST_CHARTS)) if history and asked else None
+    return (
+        templates()
+        .get_template("page.html.jinja")
+        .render(
+            shown,
+            title=title,
+            method=method(evidence.result),
+            counts=sections.query_counts(evidence.result),
+            settings=sections.settings(history),
+            slider=slider,
+            data=_embedded({"slider": slider, "envy": shown["matrix"] and shown["matrix"]["map"]}),
+            style=Markup(_asset("page.css")),
+            script=Markup(_script()),
+            policy=Markup(content_policy()),
+        )
+    )
+
+
+def result_sections(evidence: Evidence) -> dict[str, Any]:
+    """What the templates of the figures, the timetable, the division and envy read."""
+    result, envy = evidence.result, Envy.of(evidence)
+    return {
+        "result": result,
+        "proof": Proof.of(result),
+        "is_schedule": result.is_schedule,
+        "caveat": resolution_caveat(result),
+        "timetable": timetable_section(Timetable.of(result)),
+        "division": sections.division(evidence, evidence.charted(MOST_CHARTS)),
+        "envy": envy,
+        "envy_rows": sections.envy_rows(result, envy),
+        "matrix": sections.envy_matrix(result, envy),
+    }
+
+
+@cache
+def templates() -> Environment:
     environment = Environment(
         loader=PackageLoader("cakecut.reports.page", "assets"),
         autoescape=True,
@@ -102,26 +135,17 @@ def _render(evidence: Evidence, title: str) -> str:
         finalize=_shown,
     )
     environment.filters.update(number=number, worth=worth, counted=counted)
-    return environment.get_template("page.html.jinja").render(
-        title=title,
-        result=result,
-        method=method(result),
-        proof=Proof.of(result),
-        is_schedule=result.is_schedule,
-        caveat=resolution_caveat(result),
-        timetable=timetable_section(Timetable.of(result)),
-        division=sections.division(evidence, charted),
-        envy=envy,
-        envy_rows=sections.envy_rows(result, envy),
-        matrix=matrix,
-        counts=sections.query_counts(result),
-        settings=sections.settings(history),
-        slider=slider,
-        data=_embedded({"slider": slider, "envy": matrix and matrix["map"]}),
-        style=Markup(_asset("page.css")),
-        script=Markup(script),
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-    )
+    return environment
+
+
+def content_policy() -> str:
+    """The page may run its own script, and fetch nothing."""
+    digest = base64.b64encode(hashlib.sha256(_script().encode()).digest()).decode()
+    return f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
+
+
+def _script() -> str:
+    return "\n".join(['"use strict";', *map(_asset, _SCRIPTS)])
 
 
 def _shown(value: object) -> object:

@@ -1,17 +1,6 @@
-// What every script shares, and the switch between light and dark.
-// Users' text reaches the page through textContent and nowhere else.
+// The report's data, and the switch between light and dark.
 
-const data = JSON.parse(document.getElementById("data").textContent);
-const byId = (id) => document.getElementById(id);
-
-function element(tag, properties = {}, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
-}
-
-// Isolated, so that a right-to-left name does not reorder the sentence around it.
-const named = (text) => element("b", {}, element("bdi", { textContent: text }));
+const data = JSON.parse(byId("data").textContent);
 
 function startTheme() {
   const button = byId("theme");

@@ -1,8 +1,5 @@
 // The slider over the queries: its controls, its captions, and a chart for each agent.
 
-const whole = (count) => count.toLocaleString("en");
-const rounded = (value, digits = 4) => (value === null ? "nothing" : String(Number(value.toPrecision(digits))));
-
 function queryAt(run, stop) {
   if (stop === 0) return null;
   const [step, agent, round, phase, kind, a, b, worth, words] = run.stops[stop - 1];
@@ -26,6 +23,17 @@ function exchange(name, { kind, a, b, worth, words }) {
 function status(agent, open) {
   const share = open > 0 && open < 0.01 ? "<1" : Math.round(100 * open);
   return (open === null ? "total unknown" : `${share}% open`) + (agent.dropped ? " · dropped for a fault" : "");
+}
+
+// The large chart as rows of a table: a position, and the least and the most that the cake up to it is worth.
+function boundsAt(agent, stop, grid) {
+  const { floor, ceiling } = staircases(agent, stop, grid);
+  return Array.from({ length: 10 }, (_, tenth) => {
+    const position = ((tenth + 1) * grid) / 10;
+    const [least, most] = [floor.findLast(([x]) => x <= position)[1], ceiling.findLast(([x]) => x >= position)[1]];
+    const worth = (level) => rounded((level / grid) * agent.top);
+    return [`${10 * (tenth + 1)}%`, worth(least), most === grid ? "no limit" : worth(most)];
+  });
 }
 
 function startSlider(run) {
@@ -76,6 +84,7 @@ function startSlider(run) {
       tile.figure.classList.toggle("current", tile === enlarged);
     }
     large.draw(enlarged.agent, stop, layers(enlarged));
+    tabulate(byId("bounds"), boundsAt(enlarged.agent, stop, run.grid));
     focus.style.setProperty("--c", enlarged.agent.colour);
     focus.querySelector("figcaption bdi").textContent = enlarged.name;
     focus.querySelector("figcaption .faint").textContent = enlarged.note.textContent;

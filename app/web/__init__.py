@@ -1,0 +1,1 @@
+"""`cakecut serve`: a page for the organiser, and one for each participant."""

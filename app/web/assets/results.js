@@ -1,0 +1,113 @@
+// The schedule, and the search or run that is on its way to the next one.
+
+import { attempt, send, sentence } from "./connection.js";
+
+const MOST_NAMED = 8;
+// A search that ends sooner than this many seconds is not shown.
+const QUICK = 0.5;
+
+let drawn = null;
+let isDrawing = false;
+let wanted = null;
+let awaited = "";
+
+const act = (path) => attempt(byId("results-problem"), send(path));
+for (const path of ["run", "publish", "stop", "abandon"]) byId(path).addEventListener("click", () => act(path));
+
+// A live region speaks whenever it is set, so it is set only to something new.
+function say(place, text) {
+  if (place.textContent !== text) place.textContent = text;
+}
+
+function someOf(people) {
+  const names = people.slice(0, MOST_NAMED).map(({ name }) => `\u2068${name}\u2069`);
+  return names.join(", ") + (people.length > MOST_NAMED ? ` and ${people.length - MOST_NAMED} more` : "");
+}
+
+async function drawOutcome() {
+  if (isDrawing || drawn === wanted) return;
+  const [stamp, outcome] = [wanted, byId("outcome")];
+  isDrawing = true;
+  const response = stamp && (await fetch("division").catch(() => null));
+  const markup = response?.ok ? await response.text().catch(() => null) : null;
+  isDrawing = false;
+  if (stamp && markup === null) return;
+  const opened = [...outcome.querySelectorAll("details[id][open]")].map(({ id }) => id);
+  // The server's templates have escaped every name.
+  outcome.innerHTML = markup ?? "";
+  for (const styled of outcome.querySelectorAll("[data-style]")) styled.style.cssText = styled.dataset.style;
+  for (const id of opened) if (id !== "remarks" && byId(id)) byId(id).open = true;
+  outcome.dataset.stamp = drawn = stamp;
+  drawOutcome();
+}
+
+function state({ division, job, people }) {
+  if (division.running) return "Asking questions. Nothing can change until the run ends.";
+  if (job?.seconds >= QUICK) return job.stopping ? "Stopping…" : "Searching…";
+  if (division.problem) return division.stamp ? "No new division. Below is the last one." : "No division yet.";
+  if (division.current) return `${division.headline}.${division.published ? " Everyone with a link can see their piece." : ""}`;
+  if (!division.asks) return byId("state").textContent;
+  const count = people.filter((one) => one.private).length;
+  const reason = count ? `${count} ${count > 1 ? "keep" : "keeps"} their values private` : "A mechanism is chosen";
+  return `${reason}, so this is divided by questions.${division.stamp ? " Below is the last division." : ""}`;
+}
+
+function showSearch(job) {
+  const figure = byId("search");
+  figure.hidden = !(job?.seconds >= QUICK);
+  if (figure.hidden) return;
+  const { trail, seconds, queries, compiling } = job;
+  const [best, bound, gap] = trail.at(-1)?.words ?? [];
+  figure.firstElementChild.textContent = [
+    `${Math.floor(seconds)} s.`,
+    queries && `${whole(queries)} questions answered.`,
+    gap && `Best so far ${best}, of at most ${bound}: a gap of ${gap}.`,
+    compiling && "Preparing the solver, which takes up to half a minute after installing.",
+  ].filter(Boolean).join(" ");
+  byId("trail").hidden = !trail.length;
+  if (!trail.length) return;
+  const [low, high] = [Math.min(...trail.map((one) => one.best)), Math.max(...trail.map((one) => one.bound))];
+  const corners = (key) =>
+    trail.flatMap((point, at) =>
+      [point.seconds, trail[at + 1]?.seconds ?? seconds].map((time) => `${(1000 * time) / seconds} ${95 - (90 * (point[key] - low)) / (high - low || 1)}`),
+    );
+  const paths = { best: corners("best"), bound: corners("bound"), between: [...corners("best"), ...corners("bound").reverse()] };
+  for (const [name, points] of Object.entries(paths)) figure.querySelector(`.${name}`).setAttribute("d", `M${points.join("L")}`);
+  tabulate(figure.querySelector("tbody"), trail.map((point) => [point.seconds.toFixed(1), ...point.words]));
+}
+
+function showWaiting(people) {
+  byId("waiting").hidden = !people.length;
+  if (awaited === (awaited = JSON.stringify(people))) return;
+  const [words, list] = byId("waiting").children;
+  say(words, people.length ? `Waiting for ${someOf(people)}. The run goes on by itself when they answer.` : "");
+  const item = ({ key, name, here }) =>
+    element("li", {}, element("button", { type: "button", onclick: () => act(`people/${key}/drop`) }, "Drop ", named(name)), here ? " is here, but has not answered" : " is away");
+  list.replaceChildren(...people.map(item));
+}
+
+export function showResults(view) {
+  const { division, job, people } = view;
+  const blank = people.filter((one) => one.blank);
+  say(byId("state"), state(view));
+  say(byId("division-problem"), sentence(division.problem ?? ""));
+  byId("blank").hidden = !blank.length;
+  say(byId("blank"), `No values yet from ${someOf(blank)}. Wait for them, or paint theirs; whoever has none gets nothing.`);
+  const shown = {
+    run: division.asks && !division.running,
+    publish: division.current && !division.published && !division.running && people.some(({ link }) => link),
+    stop: job?.seconds >= QUICK && !job.stopping && !job.waiting.length,
+    abandon: division.running,
+  };
+  for (const [id, isShown] of Object.entries(shown)) {
+    if (!isShown && byId(id) === document.activeElement) byId("results").focus({ preventScroll: true });
+    byId(id).hidden = !isShown;
+  }
+  byId("downloads").hidden = !division.downloads.length;
+  for (const link of byId("downloads").querySelectorAll("a")) link.hidden = !division.downloads.includes(link.dataset.needs);
+  byId("outcome").classList.toggle("outdated", !division.current);
+  showSearch(job);
+  showWaiting(job?.waiting ?? []);
+  wanted = division.stamp;
+  drawOutcome();
+}
