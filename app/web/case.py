@@ -127,11 +127,13 @@ class Case:
         return Case(table, self.options, private)
 
     def _changed(self, stored: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-        """`None` takes an option away. Among times of day, a length with no unit is in minutes."""
+        """`None` takes an option away. Among times, a length with no unit is in minutes, or days."""
         axis, options = self.table.axis, {**stored, **changes}
         for keyword, value in changes.items():
             is_length = keyword in OPTIONS and OPTIONS[keyword].kind == "length"
             is_bare = is_number(value) or [unit for _, unit in amounts_in(str(value))] == [""]
             if is_length and is_bare and axis.scale == "time":
-                options[keyword] = f"{value}{'d' if axis.kind == 'days' else 'min'}"
+                options[keyword] = (
+                    f"{value} {'day' if axis.kind == 'days' else 'minute'}{'s' * (str(value) != '1')}"
+                )
         return {keyword: value for keyword, value in options.items() if value is not None}

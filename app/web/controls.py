@@ -51,7 +51,7 @@ FAIRNESS = (
     Control("only_wanted", "Nobody gets what is worth 0 to them", "tick"),
 )
 BOOKINGS = (
-    Control("changeover", "{} between bookings", "length", "none"),
+    Control("changeover", "{} between bookings", "length", "no time"),
     Control("min_length", "A booking is at least {}", "length", "any"),
     Control("max_length", "A booking is at most {}", "length", "any"),
     Control("step", "Start and end on multiples of {}", "length", "any"),

@@ -18,6 +18,7 @@ from trio.to_thread import run_sync as in_thread
 from cakecut.mechanism.registry import MECHANISMS
 from cakecut.protocols.errors import CakecutError, InputError, unknown
 from cakecut.result import Result
+from cakecut.web import limits
 from cakecut.web.board import Board, Run
 from cakecut.web.dividing import Job
 from cakecut.web.folder import Folder
@@ -46,6 +47,7 @@ class Coordinator:
         #: Every page hears of a change. Only the organiser's hears of progress, and of who is there.
         self.changed, self.stirred = Bell(), Bell()
         self._lock, self._holders = trio.Lock(), dict[bytes, str]()
+        self._threads = trio.CapacityLimiter(limits.SEARCHES)
         if folder.current is not None:
             self._adopt(*self._stored(folder.current))
 
@@ -58,7 +60,8 @@ class Coordinator:
 
     @property
     def is_up_to_date(self) -> bool:
-        return bool(self.board and self.shown and self.shown.case.digest == self.board.case.digest)
+        board, shown = self.board, self.shown
+        return bool(board and shown and shown.case.digest == board.case.digest and not shown.is_draft)
 
     @property
     def is_published(self) -> bool:
@@ -134,7 +137,7 @@ class Coordinator:
                 await news.wait()
 
     async def _divide(self, board: Board) -> None:
-        job = self.job = Job(board.case, self.stirred.ring)
+        job = self.job = Job(board.case, self._threads, self.stirred.ring)
         self.stirred.ring()
         try:
             with job.scope:
@@ -149,15 +152,20 @@ class Coordinator:
             self.stirred.ring()
 
     async def _solve(self, job: Job, board: Board) -> None:
-        self.shown = outcome = self._outcome(job, await job.solve())
-        self.stirred.ring()
-        await in_thread(self.folder.save_latest, board, outcome)
+        before = self._last_result()
+
+        def show(result: Result, is_draft: bool = True) -> None:
+            self.shown = Outcome(job.case, result, before, is_draft=is_draft)
+            self.stirred.ring()
+
+        show(result := await job.solve(show), is_draft=False)
+        await in_thread(self.folder.save_latest, board, Outcome(job.case, result, before))
 
     async def _run(self, job: Job, board: Board, run: Run) -> None:
         name, log = board.case.options.get("mechanism"), self.folder.log(board, run.number)
         result = await job.run(log, name and self._mechanism(name), self._put)
         async with self._lock:
-            await self._publish(run.number, evolve(self._outcome(job, result), log=log))
+            await self._publish(run.number, Outcome(job.case, result, self._last_result(), log))
 
     async def _fail(self, error: Exception) -> None:
         if not isinstance(error, CakecutError):
@@ -178,8 +186,8 @@ class Coordinator:
         board = await in_thread(self.folder.save, evolve(before, published=number, run=None), before)
         self._adopt(board, outcome, outcome)
 
-    def _outcome(self, job: Job, result: Result) -> Outcome:
-        return Outcome(job.case, result, self.shown.result if self.shown else None)
+    def _last_result(self) -> Result | None:
+        return self.shown.result if self.shown else None
 
     def _put(self, name: str, call: Call) -> None:
         board = self.current()

@@ -13,7 +13,9 @@ from attrs import evolve
 
 import cakecut
 from cakecut.agents.wired import Person
+from cakecut.mechanism.engine.compiling import Kernel
 from cakecut.mechanism.runtime.tally import Progress
+from cakecut.protocols.errors import InputError
 from cakecut.protocols.messages import NoAnswer
 from cakecut.result import Result
 from cakecut.runs.hosting import OwnLoop, soon
@@ -24,23 +26,40 @@ T = TypeVar("T")
 
 #: Seconds between looks at the progress, and how many changes of it are kept for the chart.
 _GLANCE, _LONGEST_TRAIL = 0.25, 200
+#: Seconds of search for a draft, and then for the page to draw it before the full search takes the processor.
+_DRAFT_SECONDS, _DRAWING_SECONDS = 0.06, 0.1
 
 
 class Job:
     """Its progress is written by its thread, and read by the server's loop."""
 
-    def __init__(self, case: Case, on_progress: Callable[[], None]) -> None:
+    def __init__(self, case: Case, threads: trio.CapacityLimiter, on_progress: Callable[[], None]) -> None:
         self.case, self.progress = case, Progress(phase="")
         #: The seconds, best value and bound, whenever either had changed at a glance.
         self.trail: list[tuple[float, float, float]] = []
         self.seconds = 0.0
         #: Set it to end the search with the best so far. Cancel `scope` to end it with nothing.
         self.stop, self.scope = threading.Event(), trio.CancelScope()
-        self._on_progress = on_progress
+        self._threads, self._on_progress = threads, on_progress
 
-    async def solve(self) -> Result:
-        work = partial(cakecut.solve, self.case.scenario, progress=self._note, cancel=self.stop)
-        return await self._in_thread(work, self.stop.set)
+    async def solve(self, show_draft: Callable[[Result], None]) -> Result:
+        """A search that is not quick is cut short once, to have something to show, and then made in full."""
+        Kernel.renew_allowance()
+        solve, brief = (
+            partial(cakecut.solve, self.case.scenario, progress=self._note),
+            _Deadline(_DRAFT_SECONDS),
+        )
+        try:
+            draft = await self._in_thread(partial(solve, cancel=brief), brief.expire, may_linger=True)
+        except InputError:
+            if not brief.has_passed:
+                raise
+        else:
+            if not brief.has_passed:
+                return draft
+            show_draft(evolve(draft, warnings=(), hints=()))
+            await trio.sleep(_DRAWING_SECONDS)
+        return await self._in_thread(partial(solve, cancel=self.stop), self.stop.set, may_linger=True)
 
     async def run(self, log: Path, mechanism: str | None, put: Callable[[str, Call], None]) -> Result:
         """Carries on from wherever the log stops. `put` is called on this loop, with an agent's name."""
@@ -65,13 +84,13 @@ class Job:
 
         # Cancelled, not stopped: the log would say that time was up, and a resumed run would end there.
         loop = OwnLoop()
-        return await self._in_thread(partial(loop.run, ask), loop.cancel)
+        return await self._in_thread(partial(loop.run, ask), loop.cancel, may_linger=False)
 
     def _note(self, progress: Progress) -> None:
         self.progress = progress
 
-    async def _in_thread(self, work: Callable[[], T], end: Callable[[], None]) -> T:
-        """If this is cancelled, it calls `end` and waits for the thread."""
+    async def _in_thread(self, work: Callable[[], T], end: Callable[[], None], *, may_linger: bool) -> T:
+        """If this is cancelled, it calls `end`. A thread that is compiling takes a while to hear of that."""
 
         async def watch() -> None:
             started = time.monotonic()
@@ -92,7 +111,7 @@ class Job:
         done = Future[T]()
         async with trio.open_nursery() as nursery:
             nursery.start_soon(watch)
-            await trio.to_thread.run_sync(finish)
+            await trio.to_thread.run_sync(finish, abandon_on_cancel=may_linger, limiter=self._threads)
             nursery.cancel_scope.cancel()
         await trio.lowlevel.checkpoint()
         return done.result()
@@ -103,6 +122,20 @@ class Job:
             kept = self.trail if len(self.trail) < _LONGEST_TRAIL else self.trail[::2]
             self.trail = [*kept, (seconds, best, bound)]
         self._on_progress()
+
+
+class _Deadline:
+    """Cancels a search after some seconds. One that never saw it pass went just as it would have without."""
+
+    def __init__(self, seconds: float) -> None:
+        self._due, self.has_passed = time.monotonic() + seconds, False
+
+    def is_set(self) -> bool:
+        self.has_passed |= time.monotonic() >= self._due
+        return self.has_passed
+
+    def expire(self) -> None:
+        self._due = 0.0
 
 
 class _Page(Person):

@@ -8,7 +8,9 @@ UPLOAD_BYTES, MESSAGE_BYTES = 8 * 2**20, 2**18
 PARTICIPANTS, SLOTS, VALUES = 500, 3000, 300_000
 NAME_LETTERS = 200
 SEARCH_SECONDS = 3600
-#: Uploads being read and downloads being made, together. Searches are made one at a time.
+#: One is wanted at a time. The other is one that it replaced, and that has yet to stop.
+SEARCHES = 2
+#: Uploads being read and downloads being made, together.
 CHORES = 4
 #: Open pages for one secret. One more takes the place of the oldest, which may be a phone that has gone.
 PAGES = 8

@@ -24,6 +24,8 @@ class Outcome:
     log: Path | None = None
     #: Once it is published: by the key of each seat, its name then.
     holders: Mapping[str, str] = field(factory=dict)
+    #: The search goes on, so this is only to look at.
+    is_draft: bool = False
     #: Tells a page that this is not the one that it has drawn.
     stamp: str = field(factory=lambda: secrets.token_hex(8))
 

@@ -15,6 +15,9 @@ Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 Function = TypeVar("Function", bound=Callable[..., object])
 
+#: The steps that take about as long as loading numba. A step is a third of a microsecond.
+_ALLOWANCE = 1_500_000
+
 _subroutines: list[Callable[..., object]] = []
 
 
@@ -27,10 +30,12 @@ def subroutine(function: Function) -> Function:
 class Kernel(Generic[Arguments, Returned]):
     """A function in the subset of Python that numba compiles. A `twin` in numpy may stand in for it."""
 
-    #: How many more steps this process may take without machine code. A step is a third of a microsecond.
-    steps_left: ClassVar[int] = 1_500_000
+    #: How many more steps this process may take without machine code.
+    steps_left: ClassVar[int] = _ALLOWANCE
     #: Whether it has turned to machine code.
     compiling: ClassVar[bool] = False
+    #: Whether it ever had, before its allowance was renewed.
+    _has_compiled: ClassVar[bool] = False
 
     def __init__(
         self, function: Callable[Arguments, Returned], twin: Callable[..., Returned] | None = None
@@ -43,13 +48,19 @@ class Kernel(Generic[Arguments, Returned]):
         Kernel.steps_left -= steps
         if Kernel.steps_left < 0:
             Kernel.compiling = True
-        if not Kernel.compiling:
+        if not (Kernel.compiling or (Kernel._has_compiled and getattr(self._compiled, "signatures", None))):
             return self._interpreted
         if self._compiled is None:
             from cakecut.mechanism.engine.machine_code import compiled
 
             self._compiled = compiled(self._function, _subroutines, COMPILER.at_work)
         return self._compiled
+
+    @staticmethod
+    def renew_allowance() -> None:
+        """For a server, where it is each search that should be quick. Kernels that are loaded stay in use."""
+        Kernel._has_compiled |= Kernel.compiling
+        Kernel.steps_left, Kernel.compiling = _ALLOWANCE, False
 
     @staticmethod
     def took(steps: int, *, expected: int) -> None:

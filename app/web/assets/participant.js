@@ -43,6 +43,7 @@ function showState() {
   const words = state();
   if (byId("state").textContent !== words) byId("state").textContent = words;
   byId("unsent").hidden = !(view.own.handed || agent) || String(painter.values) === String(chosenValues());
+  byId("known").hidden = !view.own.values.some(Boolean);
   painter.locked = byId("choices").disabled = Boolean(view.run);
 }
 

@@ -13,8 +13,6 @@ let unsaved = 0;
 const person = () => view.people.find(({ key }) => key === chosen);
 const act = (path, body) => attempt(byId("people-problem"), send(path, body));
 const actOnChosen = (what, body) => act(`people/${chosen}/${what}`, body);
-// The link is not in the picture's address, but a new link must not show the old picture.
-const codeOf = ({ key, link }) => `people/${key}/code.svg?${[...link].reduce((sum, letter) => (31 * sum + letter.charCodeAt(0)) % 65521, 0)}`;
 
 const own = new Fields(byId("own"), (keyword, value) => actOnChosen("rules", { [keyword]: value }));
 const painter = new Painter(byId("painter"), async (values) => {
@@ -47,7 +45,7 @@ function showList() {
 }
 
 function showPerson() {
-  const { name, colour, link, own: rules, private: isPrivate } = person();
+  const { name, colour, link, code, own: rules, private: isPrivate } = person();
   byId("person").style.setProperty("--c", colour);
   byId("person-name").textContent = name;
   byId("painter").hidden = isPrivate;
@@ -55,7 +53,7 @@ function showPerson() {
   const hadFocus = [byId("invite"), byId("revoke")].includes(document.activeElement);
   byId("invitation").hidden = !link;
   byId("invite").hidden = Boolean(link);
-  if (link && link !== byId("link").value) byId("code").src = codeOf(person());
+  if (link && link !== byId("link").value) byId("code").src = code;
   if (hadFocus && Boolean(link) !== Boolean(byId("link").value)) byId(link ? "copy" : "invite").focus();
   byId("link").value = link ?? "";
   byId("copy").textContent = "Copy";
@@ -64,7 +62,7 @@ function showPerson() {
 }
 
 function showSheet() {
-  const slip = (one) => element("li", {}, named(one.name), element("img", { src: codeOf(one), alt: "" }), element("small", {}, one.link));
+  const slip = (one) => element("li", {}, named(one.name), element("img", { src: one.code, alt: "" }), element("small", {}, one.link));
   byId("sheet").querySelector("ul").replaceChildren(...view.people.filter(({ link }) => link).map(slip));
 }
 

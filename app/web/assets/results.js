@@ -43,7 +43,7 @@ async function drawOutcome() {
 
 function state({ division, job, people }) {
   if (division.running) return "Asking questions. Nothing can change until the run ends.";
-  if (job?.seconds >= QUICK) return job.stopping ? "Stopping…" : "Searching…";
+  if (job?.seconds >= QUICK) return job.stopping ? "Stopping…" : `Searching…${division.draft ? " Below is a first draft." : ""}`;
   if (division.problem) return division.stamp ? "No new division. Below is the last one." : "No division yet.";
   if (division.current) return `${division.headline}.${division.published ? " Everyone with a link can see their piece." : ""}`;
   if (!division.asks) return byId("state").textContent;
@@ -90,6 +90,7 @@ export function showResults(view) {
   const { division, job, people } = view;
   const blank = people.filter((one) => one.blank);
   say(byId("state"), state(view));
+  say(byId("peek").firstChild, state(view));
   say(byId("division-problem"), sentence(division.problem ?? ""));
   byId("blank").hidden = !blank.length;
   say(byId("blank"), `No values yet from ${someOf(blank)}. Wait for them, or paint theirs; whoever has none gets nothing.`);
@@ -103,9 +104,11 @@ export function showResults(view) {
     if (!isShown && byId(id) === document.activeElement) byId("results").focus({ preventScroll: true });
     byId(id).hidden = !isShown;
   }
-  byId("downloads").hidden = !division.downloads.length;
-  for (const link of byId("downloads").querySelectorAll("a")) link.hidden = !division.downloads.includes(link.dataset.needs);
-  byId("outcome").classList.toggle("outdated", !division.current);
+  byId("downloads").hidden = !division.stamp;
+  // A draft has no files, but its row keeps its place, so that the schedule does not jump.
+  byId("downloads").inert = !division.downloads.length;
+  for (const link of byId("downloads").inert ? [] : byId("downloads").querySelectorAll("a")) link.hidden = !division.downloads.includes(link.dataset.needs);
+  byId("outcome").classList.toggle("outdated", !division.current && !division.draft);
   showSearch(job);
   showWaiting(job?.waiting ?? []);
   wanted = division.stamp;

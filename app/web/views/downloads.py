@@ -32,7 +32,7 @@ def has_calendar(result: Result) -> bool:
 def offered(outcome: Outcome) -> list[str]:
     """By their endings. Without the private values, a scenario could not give the same result."""
     lacks = {"ics": not has_calendar(outcome.result), "toml": outcome.case.private, "jsonl": not outcome.log}
-    return [ending for ending in MEDIA_TYPES if not lacks.get(ending)]
+    return [ending for ending in MEDIA_TYPES if not (lacks.get(ending) or outcome.is_draft)]
 
 
 def download(outcome: Outcome, ending: str, title: str, calendar: Path) -> bytes:

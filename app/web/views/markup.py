@@ -64,14 +64,13 @@ def _costs(result: Result, before: Result | None) -> list[dict[str, str]]:
     def figures(one: Result) -> dict[str, float]:
         values = [share.value for share in one.agents if not share.dropped]
         served = sum(bool(share.pieces) for share in one.agents)
-        return {"Total value": one.welfare, "The worst off has": min(values), "People served": served}
+        return {"Welfare": one.welfare, "The worst off": min(values), "People served": served}
 
     if before is None:
         return []
     pairs = zip(figures(result).items(), figures(before).values(), strict=True)
     return [
-        {"label": label, "now": number(now, 4), "before": number(old, 4), "change": _change(now, old)}
-        for (label, now), old in pairs
+        {"label": label, "now": number(now, 4), "change": _change(now, old)} for (label, now), old in pairs
     ]
 
 

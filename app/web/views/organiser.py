@@ -77,6 +77,8 @@ def _person(coordinator: Coordinator, board: Board, index: int, links: str) -> d
         "private": is_private,
         "blank": not (is_private or seat.has_handed_in or row.any()),
         "link": seat.secret and f"{links}{seat.secret}/",
+        # A new link's picture has a new address, so that a browser does not show the old one.
+        "code": seat.secret and f"people/{seat.key}/code.svg?{zlib.crc32(seat.secret.encode()) % 65_536}",
         "own": board.case.own_rules(name),
         # The page fetches the values when this changes.
         "stamp": zlib.crc32(row.tobytes()),
@@ -90,6 +92,7 @@ def _division(coordinator: Coordinator, board: Board) -> dict[str, Any]:
         "stamp": shown and shown.stamp,
         "headline": proof and f"{proof.objective.capitalize()} {proof.value}, {proof.headline}",
         "current": coordinator.is_up_to_date,
+        "draft": bool(shown and shown.is_draft and shown.case.digest == board.case.digest),
         "published": coordinator.is_published,
         "asks": board.case.needs_asking,
         "running": board.run is not None,

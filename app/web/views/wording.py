@@ -32,7 +32,8 @@ def _reworded(found: re.Match[str]) -> str:
     if value is not None and not _is_value(control, value):
         value, rest = None, "" if value == "YYYY-MM-DD" else f" {value}"
     verb = ("untick " if found["no"] else "choose ") if found["verb"] else "unticking " * bool(found["no"])
-    return f"{verb}“{control.worded(value)}”{rest}"
+    words = control.worded(value and value.strip('"'))
+    return f"{verb}“{words}”{rest}"
 
 
 def _is_value(control: Control, word: str) -> bool:
