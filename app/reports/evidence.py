@@ -15,6 +15,7 @@ from cakecut.evidence.differences import Floats
 from cakecut.evidence.history import History
 from cakecut.evidence.knowledge import Knowledge
 from cakecut.files import PathLike
+from cakecut.protocols.columns import Queries
 from cakecut.protocols.errors import AgentError, InputError
 from cakecut.result import Result
 
@@ -70,7 +71,9 @@ class Evidence:
             return None
         # A cumulative function is the user's code, and the run may never have called it at these points.
         try:
-            worths = np.array(list(map(valuation.eval, starts.tolist(), ends.tolist())), dtype=float)
+            worths = np.array(
+                valuation.answers(Queries(np.zeros(len(ends), bool), starts, ends)), dtype=float
+            )
         except Exception as error:
             raise AgentError(name, f"its valuation cannot be drawn, as it raised {error!r}") from error
         if not np.isfinite(worths).all():

@@ -22,7 +22,8 @@ class Control:
 
     def worded(self, value: Any = None) -> str:
         shown = ", ".join(map(str, value)) if isinstance(value, list) else value
-        return self.words.format("…" if value is None else self.choices.get(shown, shown))
+        named = {str(choice): words for choice, words in self.choices.items()}
+        return self.words.format("…" if value is None else named.get(str(shown), shown))
 
 
 def _choice(keyword: str, words: str, choices: Mapping[Any, str]) -> Control:

@@ -12,6 +12,7 @@ import trio
 from attrs import evolve
 
 import cakecut
+import cakecut.runs.scheduling  # Now, so that the first rule is as quick as the next.
 from cakecut.agents.wired import Person
 from cakecut.mechanism.engine.compiling import Kernel
 from cakecut.mechanism.runtime.tally import Progress

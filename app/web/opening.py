@@ -138,8 +138,9 @@ class Layout:
     def board(self) -> Board:
         names, zone = names_in(self.names), proper_name(self.timezone)
         rooms = list(dict.fromkeys(names_in(self.rooms))) if any(map(str.strip, self.rooms)) else []
-        if not 1001 <= self.first_day.year <= self.last_day.year <= min(self.first_day.year + 10, 8998):
-            raise InputError("the last day must be after the first, and within ten years of it")
+        first, last = self.first_day, self.last_day
+        if not (first <= last and first.year > 1000 and last.year <= min(first.year + 10, 8998)):
+            raise InputError("the last day is before the first, or over ten years after it")
         if not 1 <= self.minutes <= 24 * 60:
             raise InputError("a slot must last from 1 minute to 24 hours")
         if not (slots := list(islice(self._slots(), limits.SLOTS + 1))):

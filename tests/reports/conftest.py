@@ -1,20 +1,10 @@
 import json
 import re
-import shutil
 from itertools import count
 
 import pytest
 
 import cakecut
-
-CHROMIUM_FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 
 
 @pytest.fixture
@@ -46,37 +36,6 @@ def report(tmp_path):
 def embedded():
     """Reads the data that a report's scripts are given."""
     return lambda path: json.loads(re.search('id="data">(.*?)</script>', path.read_text("utf-8"))[1])
-
-
-@pytest.fixture
-def awkward_names():
-    return [
-        "<b>",
-        "</script><i id=made>",
-        '"><i id=made>',
-        "=1+1",
-        "[red]",
-        "$x$",
-        r"$\nonsense{$",
-        "{{ 7 * 7 }}",
-        "<!-- &amp; -->",
-        "two\nlines",
-        "\x1b[31m\x07",
-        "\u202eright to left",
-        "漢字",
-    ]
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if path is None:
-        pytest.skip("there is no Chromium on PATH")
-    playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-    with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
-        yield browser
-        browser.close()
 
 
 @pytest.fixture
