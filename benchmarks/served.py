@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import Any, Self
 
 import httpx
+import numpy as np
 from websockets.sync.client import ClientConnection, connect
 
+import cakecut
 from cakecut.agents.agent import Weighted
 from cakecut.protocols import wire
 
@@ -123,3 +125,13 @@ def replies(valuation: Weighted, message: str | bytes) -> str:
         wire.encode_reply(request["id"], valuation.answer(wire.query_of(request))) for request in requests
     ]
     return wire.encode_batch(lines).decode()
+
+
+def sheet(family: str, agents: int, slots: int) -> bytes:
+    """A generated table, as CSV."""
+    population, edges = cakecut.population(family, agents, seed=1, slots=slots), np.linspace(0, 1, slots + 1)
+    known = [agent.known_valuation for agent in population]
+    rows = [
+        [f"s{at}", *(f"{one.eval(edges[at], edges[at + 1]):.6g}" for one in known)] for at in range(slots)
+    ]
+    return "\n".join(map(",".join, [["slot", *(agent.name for agent in population)], *rows])).encode()

@@ -1,4 +1,4 @@
-"""`cakecut serve` on loopback: private participants, redrawing in Chromium, and pages during a long search."""
+"""`cakecut serve` on loopback: private participants, redrawing in Chromium, and stalling."""
 
 import asyncio
 import shutil
@@ -10,11 +10,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import numpy as np
 from measuring import verdict
 from playwright.sync_api import sync_playwright
 from sections import run_sections
-from served import CHROMIUM_FLAGS, Page, Server, replies
+from served import CHROMIUM_FLAGS, Page, Server, replies, sheet
 from websockets.asyncio.client import connect
 
 import cakecut
@@ -40,7 +39,8 @@ REDRAW = """async ([name, value]) => {
   const drawn = new Promise((done) => new MutationObserver(done).observe(outcome, { childList: true }));
   const started = performance.now();
   if (name === "paint") {
-    document.querySelector(".well").dispatchEvent(new KeyboardEvent("keydown", { key: value, bubbles: true }));
+    const key = new KeyboardEvent("keydown", { key: value, bubbles: true });
+    document.querySelector(".well").dispatchEvent(key);
   } else {
     const field = document.querySelector(`#rules [name=${name}]`);
     field[field.type === "checkbox" ? "checked" : "value"] = value;
@@ -56,15 +56,6 @@ REDRAW = """async ([name, value]) => {
 def server() -> Iterator[Server]:
     with TemporaryDirectory() as folder, Server(Path(folder) / "served") as running:
         yield running
-
-
-def sheet(family: str, agents: int, slots: int) -> bytes:
-    population, edges = cakecut.population(family, agents, seed=1, slots=slots), np.linspace(0, 1, slots + 1)
-    known = [agent.known_valuation for agent in population]
-    rows = [
-        [f"s{at}", *(f"{one.eval(edges[at], edges[at + 1]):.6g}" for one in known)] for at in range(slots)
-    ]
-    return "\n".join(map(",".join, [["slot", *(agent.name for agent in population)], *rows])).encode()
 
 
 async def over_websockets(organiser: Server, agents: list[cakecut.Agent]) -> tuple[float, float]:
@@ -105,7 +96,7 @@ def with_programs(
 def participants() -> None:
     print(f"{PARTICIPANTS} private participants by {SLOTS} slots, beside as many programs with batches")
     print("mechanism   queries  rounds  join s  WebSockets s  start s  programs s  ratio  same queries")
-    for options in ({"mechanism": "even-paz"}, {"mechanism": "adaptive"}, {"mechanism": "third-envy"}):
+    for options in ({"mechanism": "even-paz"}, {"mechanism": "adaptive"}, {"mechanism": "envy-free"}):
         with server() as organiser:
             organiser.upload("peaks.csv", sheet("peaks", PARTICIPANTS, SLOTS)).raise_for_status()
             organiser.do("options", options)
@@ -121,7 +112,8 @@ def participants() -> None:
             ]
             counts = cakecut.replay(ours).queries
         print(
-            f"{options['mechanism']:<10} {counts.total:>8,} {counts.rounds:>7,} {joining:>7.1f} {running:>13.2f} "
+            f"{options['mechanism']:<10} {counts.total:>8,} {counts.rounds:>7,} "
+            f"{joining:>7.1f} {running:>13.2f} "
             f"{starting:>8.1f} {asking:>11.2f} {running / asking:>6.2f}  {asked[0] == asked[1]}"
         )
 
@@ -190,10 +182,8 @@ def stalling() -> None:
                 organiser.do("run")
             times = latencies(page, 8)
             assert organiser.view()["job"], f"{work} ended too soon to tell"
-            middle = statistics.median(times)
-            print(
-                f"  {'during ' + work:<43} {1000 * middle:>6.0f} {1000 * max(times):>8.0f} {middle / idle:>8.1f}"
-            )
+            middle, slowest = statistics.median(times), max(times)
+            print(f"  during {work:<36} {1000 * middle:>6.0f} {1000 * slowest:>8.0f} {middle / idle:>8.1f}")
 
 
 if __name__ == "__main__":

@@ -66,11 +66,12 @@ def serve(
     own = {resolve(one)[0]: str(located(one)) for one in mechanism or ()}
     public = public_origin(public_url) if public_url else None
     secure = encryption(certificate, key) if certificate else None
+    where = (host or LOOPBACK).strip("[]")
     os.umask(0o077)  # The folder holds secrets and values.
     with opened(folder) as kept:
         coordinator, last = Coordinator(kept, own), kept.port
-        with listen(host or LOOPBACK, port, last) as listener:
-            address = Address.of(listener, host or LOOPBACK, is_secure=bool(secure), public=public)
+        with listen(where, port, last) as listener:
+            address = Address.of(listener, where, is_secure=bool(secure), public=public)
             kept.remember(port=listener.getsockname()[1])
             if host is not None and not secure:
                 complain("warning", _UNENCRYPTED)

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,8 @@ import orjson
 from attrs import evolve, field, frozen
 
 from cakecut.formatting.text import quoted
+from cakecut.inputs.brief import Brief
+from cakecut.inputs.mechanisms import default_mechanism
 from cakecut.inputs.options import settings_from
 from cakecut.inputs.scenario import Scenario, agents_of
 from cakecut.inputs.scenario_slots import checked_values, slots_section
@@ -70,6 +73,14 @@ class Case:
     @cached_property
     def scenario(self) -> Scenario:
         return Scenario(agents_of(self.table), self.options, self.table)
+
+    @cached_property
+    def keeps_to_wanted(self) -> bool:
+        """Whether `only_wanted` is in force, as it may be by default."""
+        with suppress(InputError):
+            options = {"mechanism": default_mechanism(self.options), **self.options}
+            return "only_wanted" in Brief.of(self.scenario, options).settings.rules
+        return bool(self.options.get("only_wanted"))
 
     @cached_property
     def digest(self) -> str:

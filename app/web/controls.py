@@ -1,11 +1,14 @@
 """The options that the page offers, each in plain words. It takes no others."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, Literal
 
 from attrs import field, frozen
 
 from cakecut.mechanism.solvers.registry import SOLVERS
+
+_IN_MINUTES = re.compile(r"(?<=\d)min$")
 
 
 @frozen
@@ -22,6 +25,8 @@ class Control:
 
     def worded(self, value: Any = None) -> str:
         shown = ", ".join(map(str, value)) if isinstance(value, list) else value
+        if self.kind == "length":
+            shown = _IN_MINUTES.sub(" minutes", str(shown))
         named = {str(choice): words for choice, words in self.choices.items()}
         return self.words.format("…" if value is None else named.get(str(shown), shown))
 
@@ -91,7 +96,7 @@ OWN_RULES = (
 
 
 def _reading(keyword: str, words: str, **choices: str) -> Control:
-    return _choice(keyword, words, {None: "as the file shows", **choices})
+    return _choice(keyword, words, {None: "(left to the file)", **choices})
 
 
 READING = (

@@ -16,7 +16,7 @@ import cakecut.runs.scheduling  # Now, so that the first rule is as quick as the
 from cakecut.agents.wired import Person
 from cakecut.mechanism.engine.compiling import Kernel
 from cakecut.mechanism.runtime.tally import Progress
-from cakecut.protocols.errors import InputError
+from cakecut.protocols.errors import CakecutError
 from cakecut.protocols.messages import NoAnswer
 from cakecut.result import Result
 from cakecut.runs.hosting import OwnLoop, soon
@@ -38,7 +38,7 @@ class Job:
         self.case, self.progress = case, Progress(phase="")
         #: The seconds, best value and bound, whenever either had changed at a glance.
         self.trail: list[tuple[float, float, float]] = []
-        self.seconds = 0.0
+        self.seconds, self._started = 0.0, time.monotonic()
         #: Set it to end the search with the best so far. Cancel `scope` to end it with nothing.
         self.stop, self.scope = threading.Event(), trio.CancelScope()
         self._threads, self._on_progress = threads, on_progress
@@ -52,7 +52,7 @@ class Job:
         )
         try:
             draft = await self._in_thread(partial(solve, cancel=brief), brief.expire, may_linger=True)
-        except InputError:
+        except CakecutError:
             if not brief.has_passed:
                 raise
         else:
@@ -94,11 +94,10 @@ class Job:
         """If this is cancelled, it calls `end`. A thread that is compiling takes a while to hear of that."""
 
         async def watch() -> None:
-            started = time.monotonic()
             try:
                 while True:
                     await trio.sleep(_GLANCE)
-                    self._glance(time.monotonic() - started)
+                    self._glance()
             finally:
                 if not done.done():
                     end()
@@ -117,11 +116,11 @@ class Job:
         await trio.lowlevel.checkpoint()
         return done.result()
 
-    def _glance(self, seconds: float) -> None:
-        self.seconds, best, bound = seconds, self.progress.best, self.progress.bound
+    def _glance(self) -> None:
+        self.seconds, best, bound = time.monotonic() - self._started, self.progress.best, self.progress.bound
         if best is not None and bound and [point[1:] for point in self.trail[-1:]] != [(best, bound)]:
             kept = self.trail if len(self.trail) < _LONGEST_TRAIL else self.trail[::2]
-            self.trail = [*kept, (seconds, best, bound)]
+            self.trail = [*kept, (self.seconds, best, bound)]
         self._on_progress()
 
 

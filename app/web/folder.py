@@ -146,7 +146,10 @@ def opened(path: Path) -> Iterator[Folder]:
 
 
 def _case(folder: Path, private: Mapping[str, str]) -> Case:
-    case = Case.of(load(folder / "scenario.toml"))
+    scenario = load(path := folder / "scenario.toml")
+    if scenario.table is None or len(scenario.table.names) != len(scenario.agents):
+        raise InputError(f"{path}: the page needs a [slots] section, and values for every agent")
+    case = Case.of(scenario)
     # A row with values was handed in just before a kill.
     marks = {
         name: mark for name, mark in private.items() if name in case.names and not any(case.values(name))

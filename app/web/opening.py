@@ -11,6 +11,7 @@ from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
+import orjson
 from attrs import evolve, fields_dict, frozen
 
 from cakecut.axes.axis import Axis
@@ -40,6 +41,7 @@ EXAMPLES = {
     "observing_night.toml": ("A crowded night", "forty targets; generated exposures"),
 }
 _LONGEST_TITLE = 80
+_AGENT_KEYS = ("name", "values", *OWN_DEFAULTS)
 #: Reading a file again with other values for these moves no slot to another place in the table.
 _KEEP_SLOTS = {"date", "timezone", "slot_length", "if_need_be", "vote", "decimal", "encoding"}
 
@@ -61,14 +63,9 @@ def uploaded(name: str, data: bytes, reading: Mapping[str, Any]) -> Board:
 def _scenario(name: str, data: bytes) -> Case:
     """Only one that holds its own table, as the page's downloads do, and that names no file or program."""
     document = toml_in(decode(data, None, Remarks(name)), name)
-    entries = document.get("agents") if isinstance(document.get("agents"), list) else []
+    entries = listed if isinstance(listed := document.get("agents"), list) else []
     keys = [key for key in document if key not in ("format", "slots", "agents", *OPTIONS)]
-    for entry in entries or ():
-        keys += (
-            [key for key in entry if key not in ("name", "values", *OWN_DEFAULTS)]
-            if isinstance(entry, dict)
-            else []
-        )
+    keys += [key for entry in entries if isinstance(entry, dict) for key in entry if key not in _AGENT_KEYS]
     if str(document.get("mechanism", "adaptive")) not in MECHANISMS:
         keys.append("mechanism")
     if keys or "slots" not in document:
@@ -76,7 +73,11 @@ def _scenario(name: str, data: bytes) -> Case:
             f"{name}: the page opens only a scenario that holds its own table and names no file or program, "
             f"and this one has {quoted(keys[0]) if keys else 'no [slots]'}; upload the spreadsheet instead"
         )
-    limits.require_size(len(entries or ()), 1)
+    limits.require_size(len(entries), 1)
+    try:
+        orjson.dumps(document)
+    except orjson.JSONEncodeError as error:
+        raise InputError(f"{name}: the page cannot hold what is in it: {error}") from None
     return Case.of(scenario_in(document, Path(name), AUTOMATIC, []))
 
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 from itertools import count
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -103,3 +104,12 @@ def test_a_run_is_cancelled_from_python_and_replays(rules, tmp_path):
 
 def test_a_search_that_is_followed_hands_in_a_first_result_however_late():
     assert Budget(0).follow(lambda stop: count(7)) == 7
+
+
+def test_a_renewed_allowance_compiles_nothing_new_and_keeps_what_is_loaded(monkeypatch):
+    for name, value in {"compiling": True, "steps_left": -1, "_has_compiled": False}.items():
+        monkeypatch.setattr(compiling.Kernel, name, value)
+    loaded, unloaded = compiling.Kernel(abs), compiling.Kernel(abs)
+    loaded._compiled = machine_code = SimpleNamespace(signatures=["float64"])
+    compiling.Kernel.renew_allowance()
+    assert (loaded.costing(1), unloaded.costing(1)) == (machine_code, abs)

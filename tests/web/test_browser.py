@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 import pytest
 import vobject
 from running import SCENARIOS, cakecut, cakecut_json
-from served import PATIENCE
+from served import PATIENCE, sheet
 
 expect = pytest.importorskip("playwright.sync_api", reason="playwright is not installed").expect
 expect.set_options(timeout=1000 * PATIENCE)
@@ -142,7 +142,7 @@ def test_three_private_participants_run_envy_free_and_one_reloads_midway(server,
     expect(scouts.locator("#approval")).to_contain_text("What is everything worth? You would say: 100%")
     scouts.get_by_role("button", name="Answer", exact=True).click()
     expect(scouts.locator("#given-away")).to_contain_text("After 1 answer, about 0% of the outline")
-    expect(organiser.locator("#waiting")).to_contain_text("Drop Scouts is here, but has not answered")
+    expect(organiser.locator("#waiting")).to_contain_text("Scouts is here, but has not answered")
     scouts.reload()
     expect(scouts.locator("#approval")).to_be_visible()
     expect(scouts.locator("#questions tbody tr")).to_have_count(1)
@@ -170,7 +170,7 @@ def test_three_private_participants_run_envy_free_and_one_reloads_midway(server,
         answers = [reply for kind, frame in page.sent if kind == "frame" for reply in json.loads(frame)]
         assert {tuple(reply) for reply in answers} == {("jsonrpc", "id", "result")}
         assert len(answers) == theirs["queries"]["by_agent"][name]
-        [(path, body)] = [(path, body) for path, body in page.sent if body and path != "frame"]
+        [body] = [body for path, body in page.sent if body and path != "frame"]
         [mark] = json.loads(body).values()
         others = {path for path, _ in page.sent if not re.fullmatch(r"assets/[a-z]+\.[a-z]+", path)}
         assert others - {"piece.ics"} == {"", "news", "keep-private", f"agent/{mark}", "frame"}
@@ -261,9 +261,7 @@ def test_both_pages_work_by_keyboard_and_have_a_table_for_each_chart(hall, visit
 
 
 def test_a_long_search_shows_its_gap_and_can_be_stopped(hall, visit):
-    from serving import sheet
-
-    hall.upload("noise.csv", sheet("noise", 120, 300)).raise_for_status()
+    hall.upload("noise.csv", sheet("noise", 200, 1000)).raise_for_status()
     page = visit(hall.url)
     expect(page.locator("#search figcaption")).to_contain_text(re.compile(r"Best so far .* a gap of [\d.]+%"))
     expect(page.locator("#search tbody tr").first).to_be_attached()
@@ -286,6 +284,7 @@ def test_pages_rejoin_after_the_server_is_killed(server, visit):
     server.start()
     page.get_by_label("show me each question").uncheck()
     expect(page.locator("#parts")).to_contain_text("Mon 5 Oct 2026")
+    expect(page.locator("#chosen-rules")).to_contain_text("Nobody gets what is worth 0 to them")
     expect(organiser.locator("#state")).to_contain_text("Everyone with a link can see their piece")
 
     elsewhere = visit(page.url)

@@ -11,7 +11,7 @@ import pytest
 import vobject
 from running import SCENARIOS, cakecut_json
 from running import cakecut as command
-from served import Server, replies
+from served import Server, replies, sheet
 from websockets.exceptions import ConnectionClosed
 
 import cakecut
@@ -155,6 +155,17 @@ def test_rules_that_cannot_be_kept_are_explained_in_the_pages_words(hall):
     assert division["stamp"] == before and hall.post("publish").status_code == 409
     hall.do("options", {"envy_free": None})
     assert hall.divided()["division"]["problem"] is None
+
+
+def test_a_change_ends_the_search_that_it_outdates(hall):
+    hall.upload("noise.csv", sheet("noise", 200, 1000)).raise_for_status()
+    hall.do("options", {"time_limit": 3600})
+    hall.view(lambda view: view["division"]["draft"] and view["job"]["seconds"])
+    hall.do("example", {"file": "hall.csv"})
+    for minutes in range(5, 65, 5):
+        hall.do("options", {"changeover": minutes})
+    welfare = cakecut.solve(SCENARIOS / "hall.csv", changeover="1h").welfare
+    assert hall.divided()["division"]["headline"] == f"Welfare {welfare:.4g}, proven optimal"
 
 
 def test_a_calendar_that_is_downloaded_again_updates_the_first(hall):

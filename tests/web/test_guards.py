@@ -4,6 +4,7 @@ import json
 import socket
 import ssl
 import stat
+from contextlib import ExitStack, suppress
 from urllib.parse import urlsplit
 
 import httpx
@@ -54,7 +55,7 @@ def origin(page):
 
 def raw(server, request):
     """The status line of the reply to these bytes."""
-    with socket.create_connection(("127.0.0.1", urlsplit(server.url).port), 10) as connection:
+    with socket.create_connection(("127.0.0.1", urlsplit(server.url).port), 60) as connection:
         connection.sendall(request)
         return connection.makefile("rb").readline().decode("latin-1")
 
@@ -108,8 +109,7 @@ def test_a_revoked_link_is_dead_at_once_and_its_sockets_are_closed(hall):
         hall.do(f"{hall.path_of('Choir')}/revoke")
         for connection in (news, agent):
             with pytest.raises(ConnectionClosed) as closed:
-                while True:
-                    connection.recv(10)
+                [connection.recv(10) for _ in range(100)]
             assert closed.value.rcvd.code == 4000
     assert {status(choir, *route) for route in routes(PARTICIPANTS)} == {403, 404}
     again = hall.invite()["Choir"]
@@ -233,8 +233,7 @@ def test_a_message_over_the_limit_ends_the_connection_even_if_the_sender_goes_on
         assert b"101" in connection.recv(20)
         connection.sendall(b"\x82\xff" + (2**30).to_bytes(8) + bytes(4))
         with pytest.raises(ConnectionError):
-            for _ in range(40):
-                connection.sendall(bytes(2**20))
+            connection.sendall(bytes(40 * 2**20))
     assert choir.get().status_code == 200
 
 
@@ -258,6 +257,24 @@ def test_one_page_too_many_takes_the_place_of_the_oldest(hall):
     assert pages[1].ping().wait(10)
     for page in pages:
         page.close()
+
+
+def test_a_connection_past_the_limit_is_closed_unanswered(server):
+    resource = pytest.importorskip("resource")
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if max(soft, wanted := limits.CONNECTIONS + 500) > hard > 0:
+        pytest.skip("this system allows too few open files")
+    resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
+    url = urlsplit(server.url)
+    unfinished = f"POST {url.path}options HTTP/1.1\r\nHost: {url.netloc}\r\nContent-Length: 2\r\n\r\n"
+    with ExitStack() as stack:
+        for _ in range(limits.CONNECTIONS):
+            held = stack.enter_context(socket.create_connection(("127.0.0.1", url.port), 60))
+            held.sendall(unfinished.encode())
+        with suppress(ConnectionError):
+            assert raw(server, unfinished.encode() + b"{}") == ""
+        held.sendall(b"{}")
+        assert b" 400 " in held.recv(20)
 
 
 def test_a_second_run_and_any_change_are_refused_during_a_run(hall):
@@ -295,27 +312,21 @@ def test_only_a_few_chores_may_wait():
 def test_nonsense_is_refused_and_harms_nobody(hall):
     choir, key, before = hall.invite()["Choir"], hall.path_of("Choir").split("/")[1], hall.view()
     odd = [None, True, -1, 1e300, "", "x", [], [[]], {}, {"a": 1}, [1e308] * 16, [True] * 16]
-    keys = (
-        "values names file number mark changeover pieces closed rooms solver mechanism seed objective".split()
-    )
-    keys += ["entitlement", "min_length", "timezone", "date", "vote", "header_row", "ignore", "encoding"]
-    for page, path in [
-        *(
-            (hall, path)
-            for path in ("layout", "example", "options", f"people/{key}/values", f"people/{key}/rules")
-        ),
-        *((choir, path) for path in ("hand-in",)),
-    ]:
-        for body in (b"[", b"[]", b"\xff", *({key: value} for key in keys for value in odd)):
-            if (
-                isinstance(body, bytes)
-                or path == "options"
-                or next(iter(body)) in ("values", "file", "entitlement")
-            ):
-                assert page.post(path, body).status_code in (200, 400), (path, body)
-    for value in odd:
-        for name in keys[-6:]:
+    options = ["changeover", "pieces", "closed", "rooms", "solver", "mechanism", "seed", "objective", "other"]
+    for page, path, keys in (
+        (hall, "layout", ["names"]),
+        (hall, "example", ["file"]),
+        (hall, "options", options),
+        (hall, f"people/{key}/values", ["values"]),
+        (hall, f"people/{key}/rules", ["entitlement", "other"]),
+        (choir, "hand-in", ["values"]),
+    ):
+        for body in (b"[", b"[]", b"\xff", *({name: value} for name in keys for value in odd)):
+            assert page.post(path, body).status_code in (200, 400), (path, body)
+    for name in ("timezone", "date", "vote", "header_row", "ignore", "encoding", "other"):
+        for value in odd:
             assert hall.upload("a.csv", b"slot,a\nx,-1\n", **{name: value}).status_code == 400, (name, value)
+    assert hall.upload("a.toml", f"epsilon = {10**30}\n{SLOTS}".encode()).status_code == 400
     assert "400" in raw(hall, b"\x16\x03\x01 no such thing\r\n\r\n")
     assert hall.view()["people"] == before["people"]
 

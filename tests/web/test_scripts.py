@@ -67,7 +67,10 @@ def test_a_slot_that_the_answers_settle_is_never_shown_as_hidden(node):
     cases, valuations = zip(
         *(random_case(random, int(random.integers(1, 7))) for _ in range(150)), strict=True
     )
-    script = "(c) => { const v = new Valuation(c.edges, c.values); return disclosure.slotRanges(v, disclosure.knownPoints(v, c.asked)); }"
+    script = """({ edges, values, asked }) => {
+      const valuation = new Valuation(edges, values);
+      return disclosure.slotRanges(valuation, disclosure.knownPoints(valuation, asked));
+    }"""
     settled = hidden = 0
     for case, known, ranges in zip(cases, valuations, node(script, cases), strict=True):
         edges, program = np.array(case["edges"]), highspy.Highs()

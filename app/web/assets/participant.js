@@ -30,7 +30,7 @@ const chosenValues = () => keptValues() ?? view.own.values;
 function state() {
   const { own, run, piece } = view;
   if (run?.dropped) return "The organiser has gone on without you.";
-  if (own.mark && !agent) return "Your private values are not in this browser. Open this link where you painted them, or paint them again.";
+  if (own.mark && !agent) return `Your private values are not in this browser. Open this link where you painted them${run ? "" : ", or paint them again"}.`;
   if (agent?.status === "replaced") return "Another tab is answering for you. Reload to answer from this one.";
   if (run && agent) return "The organiser is dividing, and this page is answering. Keep it open.";
   if (run) return "The organiser is dividing. Your values cannot change until that ends.";

@@ -24,5 +24,5 @@ export function showPiece(piece, { edges }, device) {
     ...(piece.payment ? [`You pay ${piece.payment}.`] : []),
     ...piece.promises,
   ]);
-  list(byId("kept-rules"), piece.rules);
+  list(byId("chosen-rules"), piece.rules);
 }

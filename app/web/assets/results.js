@@ -82,7 +82,7 @@ function showWaiting(people) {
   const [words, list] = byId("waiting").children;
   say(words, people.length ? `Waiting for ${someOf(people)}. The run goes on by itself when they answer.` : "");
   const item = ({ key, name, here }) =>
-    element("li", {}, element("button", { type: "button", onclick: () => act(`people/${key}/drop`) }, "Drop ", named(name)), here ? " is here, but has not answered" : " is away");
+    element("li", {}, named(name), here ? " is here, but has not answered. " : " is away. ", element("button", { type: "button", ariaLabel: `Drop ${name}`, onclick: () => act(`people/${key}/drop`) }, "Drop"));
   list.replaceChildren(...people.map(item));
 }
 

@@ -51,7 +51,8 @@ def participant_view(coordinator: Coordinator, name: str) -> dict[str, Any]:
 
 
 def rules_in_words(case: Case, name: str) -> list[str]:
-    options, own = {"objective": None, **case.options}, case.own_rules(name)
+    options = {"objective": None, **case.options, "only_wanted": case.keeps_to_wanted}
+    own = case.own_rules(name)
     rules = [
         control.words.format(control.choices[None]) if value is None else control.worded(value)
         for control in (*FAIRNESS, *BOOKINGS, MECHANISM)
@@ -105,7 +106,7 @@ def _promises(outcome: Outcome, name: str) -> Iterator[str]:
             most = most if "/" in most else f"{100 * float(most):g}%"
             yield f"Nobody prefers another piece by more than {most} of their own total."
         else:
-            yield f"The division is proven: {claim}."
+            yield f"Proven of the division as a whole: {claim}."
         is_fair |= claim.startswith(("proportional", "envy", "a share"))
     if result.optimal:
         yield Proof.of(result).sentence

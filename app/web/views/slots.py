@@ -1,15 +1,18 @@
 """A table's slots, as the painter draws them and a private agent names the points in them."""
 
+import re
 from functools import lru_cache
 from statistics import mode
 from typing import Any
 
 from cakecut.axes.axis import Axis
-from cakecut.axes.geometry import Part
+from cakecut.axes.geometry import DAY, Part
 from cakecut.axes.phrases import day_label, endpoints, is_one_day_or_night, phrase
 from cakecut.formatting.text import visible
 from cakecut.reports.stretches import day_and_hours
 from cakecut.tables.table import Table
+
+_YEAR = re.compile(r" \d{4}$")
 
 
 def slots_view(table: Table) -> dict[str, Any]:
@@ -31,8 +34,9 @@ def _slot(axis: Axis, at: int, usual: float) -> dict[str, Any]:
     room = visible(axis.rooms[at]) if axis.rooms else ""
     day, hours = day_and_hours(axis, part)
     first, last = (_in_room(room, visible(words)) for words in endpoints(axis, part))
+    is_within_a_year = axis.limits[1] - axis.limits[0] < 365 * DAY
     slot = {
-        "lane": ", ".join(filter(None, (room, day))),
+        "lane": ", ".join(filter(None, (room, _YEAR.sub("", day) if is_within_a_year else day))),
         "tick": hours if axis.kind == "names" else hours.partition(" to ")[0],
         "words": _in_room(room, visible(phrase(axis, part))),
         "size": (part.high - part.low) / usual,
