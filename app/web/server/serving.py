@@ -72,10 +72,12 @@ def serve(
 
 class _Connection(TCPServer):
     async def protocol_send(self, event: Event) -> None:
-        """Hypercorn refuses a message that is too big, but would then go on taking in the rest of it."""
-        await super().protocol_send(event)
-        if isinstance(event, RawData) and event.data == _TOO_BIG:
-            await super().protocol_send(Closed())
+        # The stream is busy only if it is being closed, as the other side has gone in the middle of a reply.
+        with suppress(trio.BusyResourceError):
+            await super().protocol_send(event)
+            # Hypercorn refuses a message that is too big, but would then go on taking in the rest of it.
+            if isinstance(event, RawData) and event.data == _TOO_BIG:
+                await super().protocol_send(Closed())
 
 
 def _config() -> Config:
