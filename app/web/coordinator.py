@@ -78,7 +78,7 @@ class Coordinator:
         """A new table. The one that was open stays in the folder."""
         async with self._lock:
             self._require_no_run()
-            self._adopt(await in_thread(self.folder.save, board, None, source), None, None)
+            self._adopt(await in_thread(self.folder.save, board, source), None, None)
 
     async def reopen(self, number: int) -> None:
         async with self._lock:
@@ -97,10 +97,10 @@ class Coordinator:
             if (name := board.case.options.get("mechanism")) != before.case.options.get("mechanism") and name:
                 self._mechanism(name)
             if board.number:
-                self._adopt(await in_thread(self.folder.save, board, before), self.shown, self.published)
+                self._adopt(await in_thread(self.folder.save, board), self.shown, self.published)
             else:
                 source = await in_thread(self.folder.source, before)
-                self._adopt(await in_thread(self.folder.save, board, None, source), None, None)
+                self._adopt(await in_thread(self.folder.save, board, source), None, None)
 
     async def publish(self) -> None:
         """Let each participant see their part of the division that the organiser sees."""
@@ -175,7 +175,7 @@ class Coordinator:
             # If the folder cannot be written, the run stays in it, to be resumed by the next server.
             with suppress(CakecutError):
                 if board.run:
-                    board = await in_thread(self.folder.save, evolve(board, run=None), board)
+                    board = await in_thread(self.folder.save, evolve(board, run=None))
             self._adopt(board, self.shown, self.published)
             self.problem = str(error) if isinstance(error, CakecutError) else f"cakecut failed: {error!r}"
 
@@ -183,7 +183,7 @@ class Coordinator:
         before = self.current()
         outcome = evolve(outcome, holders={seat.key: name for name, seat in before.seats.items()})
         await in_thread(self.folder.finish_division, before, number, outcome)
-        board = await in_thread(self.folder.save, evolve(before, published=number, run=None), before)
+        board = await in_thread(self.folder.save, evolve(before, published=number, run=None))
         self._adopt(board, outcome, outcome)
 
     def _last_result(self) -> Result | None:

@@ -1,13 +1,6 @@
 """The server's folder, which holds everything. Each file is replaced whole, before a change is acknowledged.
 
-    serve.json              the organiser's secret, the last port, and which table is open
-    table-1/
-        source              the spreadsheet as it was uploaded
-        scenario.toml       the slots, values and rules
-        table.json          the seats with their links, and where the divisions stand
-        latest.json         the last result that the organiser saw
-        division-1/         a run, or a result that was published: scenario.toml, division.json, log.jsonl
-        calendars/          the last that were downloaded, so that the next can update them
+Its files are listed in docs/formats.md.
 
 A change to both of a table's files writes the scenario first. A kill between the two then leaves a name with
 no seat, which gets one, or a seat with no name, which is passed over.
@@ -35,6 +28,8 @@ FORMAT = 1
 class Folder:
     def __init__(self, path: Path) -> None:
         self._path, self._index = path, path / "serve.json"
+        #: The table whose scenario was last written, and the digest of what it holds.
+        self._written: tuple[int, str] | None = None
         with _reading(self._index, optional=True) as index:
             self.secret: str = index.get("secret") or new_secret()
             self.port: int | None = cattrs.structure(index.get("port"), int | None)  # type: ignore[arg-type]
@@ -59,22 +54,29 @@ class Folder:
                     titles[number] = path.parent.name
         return titles
 
-    def save(self, board: Board, before: Board | None, source: bytes | None = None) -> Board:
+    def save(self, board: Board, source: bytes | None = None) -> Board:
         """A board with no number gets the next. It becomes the one that is open."""
         if not board.number:
             board = evolve(board, number=max(_numbers(self._path, "table"), default=0) + 1)
+        try:
+            self._save(board, source)
+        except InputError as error:
+            raise RunError(str(error)) from None  # The fault is the folder's, and not the request's.
+        return board
+
+    def _save(self, board: Board, source: bytes | None) -> None:
         folder = _made(self._table(board.number))
         if source is not None:
             with atomic_write(folder / "source") as file:
                 file.write(source)
-        if before is None or before.number != board.number or before.case.digest != board.case.digest:
+        if self._written != (board.number, board.case.digest):
             board.case.write(folder / "scenario.toml")
+            self._written = board.number, board.case.digest
         parts = {"seats": dict(board.seats), "source": board.source, "run": board.run}
         plain = {"title": board.title, "private": dict(board.case.private), "published": board.published}
         _write(folder / "table.json", plain | cattrs.unstructure(parts))
         if self.current != board.number:
             self.remember(current=board.number)
-        return board
 
     def board(self, number: int) -> Board:
         with _reading(self._table(number) / "table.json") as stored:

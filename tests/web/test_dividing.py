@@ -250,6 +250,21 @@ def test_results_are_restored_as_they_were(server):
     assert latest.stat().st_mtime_ns == written
 
 
+def test_a_change_that_could_not_be_saved_is_refused_and_does_not_come_back(server):
+    server.do("example", {"file": "hall.csv"})
+    choir, seats = server.invite()["Choir"], server.folder / "table-1/table.json"
+    before = choir.view()["own"]
+    seats.unlink()
+    seats.mkdir()
+    refusal = choir.post("hand-in", {"values": [1] * 16})
+    assert refusal.status_code == 500 and "table-1" not in refusal.text and choir.view()["own"] == before
+    seats.rmdir()
+    server.do("links")
+    server.kill()
+    server.start()
+    assert choir.view()["own"] == before
+
+
 def test_the_first_format_of_a_folder_opens_whole(tmp_path):
     shutil.copytree(SAMPLE, tmp_path / "served")
     with Server(tmp_path / "served") as server:

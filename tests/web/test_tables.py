@@ -109,9 +109,7 @@ def test_reading_again_keeps_links_and_edits_or_else_makes_a_new_table():
 
 def test_a_kill_between_a_tables_two_files_loses_nothing_that_was_acknowledged(tmp_path):
     folder = Folder(tmp_path)
-    board = folder.save(
-        uploaded("poll.csv", POLL, {}).inviting(["Design"]).keeping_private("Legal", "m"), None
-    )
+    board = folder.save(uploaded("poll.csv", POLL, {}).inviting(["Design"]).keeping_private("Legal", "m"))
     halfway = board.without("Sales").with_people(["New"]).with_values("Legal", [1] * 10, are_their_own=True)
     halfway.case.write(tmp_path / "table-1/scenario.toml")
     restored = Folder(tmp_path).board(1)

@@ -74,7 +74,7 @@ export class Disclosure {
     const share = exact === ranges.length ? 1 : Math.min(1 - open, 0.99);
     byId("given-away").replaceChildren(
       `After ${whole(questions.length)} ${questions.length > 1 ? "answers" : "answer"}, `,
-      element("b", {}, share === 1 ? "everything" : `about ${Math.round(100 * share)}% of the outline`),
+      element("b", {}, share === 1 ? "all" : `about ${Math.round(100 * share)}% of the outline`),
       ` of your values could be known. The worth of ${whole(exact)} of the ${whole(ranges.length)} slots could be worked out exactly.`,
     );
     byId("disclosure").querySelector(".bar i").style.width = `${100 * share}%`;

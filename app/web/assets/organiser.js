@@ -17,6 +17,7 @@ const rules = new Fields(byId("rules"), (keyword, value) => {
 function showRules({ options }, isAnotherTable) {
   rules.fill({ only_wanted: hasVotes, ...options });
   if (!isAnotherTable) return;
+  byId("panels").scrollTo(0, 0);
   for (const group of byId("rules").querySelectorAll("details")) {
     group.open = [...group.querySelectorAll("[name]")].some(({ name }) => name in options);
   }

@@ -5,6 +5,7 @@ import { attempt, send, sentence } from "./connection.js";
 const MOST_NAMED = 8;
 // A search that ends sooner than this many seconds is not shown.
 const QUICK = 0.5;
+const SMALLEST_GAP = 1e-6;
 
 let drawn = null;
 let isDrawing = false;
@@ -44,6 +45,7 @@ async function drawOutcome() {
 function state({ division, job, people }) {
   if (division.running) return "Asking questions. Nothing can change until the run ends.";
   if (job?.seconds >= QUICK) return job.stopping ? "Stopping…" : `Searching…${division.draft ? " Below is a first draft." : ""}`;
+  if (people.every((one) => one.blank)) return "Nobody has values yet. Paint them, or give everyone a link.";
   if (division.problem) return division.stamp ? "No new division. Below is the last one." : "No division yet.";
   if (division.current) return `${division.headline}.${division.published ? " Everyone with a link can see their piece." : ""}`;
   if (!division.asks) return byId("state").textContent;
@@ -66,13 +68,12 @@ function showSearch(job) {
   ].filter(Boolean).join(" ");
   byId("trail").hidden = !trail.length;
   if (!trail.length) return;
-  const [low, high] = [Math.min(...trail.map((one) => one.best)), Math.max(...trail.map((one) => one.bound))];
-  const corners = (key) =>
-    trail.flatMap((point, at) =>
-      [point.seconds, trail[at + 1]?.seconds ?? seconds].map((time) => `${(1000 * time) / seconds} ${95 - (90 * (point[key] - low)) / (high - low || 1)}`),
-    );
-  const paths = { best: corners("best"), bound: corners("bound"), between: [...corners("best"), ...corners("bound").reverse()] };
-  for (const [name, points] of Object.entries(paths)) figure.querySelector(`.${name}`).setAttribute("d", `M${points.join("L")}`);
+  const depths = trail.map(({ gap: share }) => -Math.log10(Math.max(share, SMALLEST_GAP)));
+  const floor = Math.floor(Math.max(...depths)) + 1;
+  const steps = trail.map((point, at) => `H${(1000 * point.seconds) / seconds}V${(100 * depths[at]) / floor}`);
+  figure.querySelector(".gap-left").setAttribute("d", `M0 100V0${steps.join("")}H1000V100z`);
+  const tenths = Array.from({ length: floor }, (_, depth) => `M0 ${(100 * depth) / floor}H1000`);
+  figure.querySelector(".tenths").setAttribute("d", tenths.join(""));
   tabulate(figure.querySelector("tbody"), trail.map((point) => [point.seconds.toFixed(1), ...point.words]));
 }
 
@@ -92,11 +93,12 @@ export function showResults(view) {
   say(byId("state"), state(view));
   say(byId("peek").firstChild, state(view));
   say(byId("division-problem"), sentence(division.problem ?? ""));
-  byId("blank").hidden = !blank.length;
+  const isEmpty = blank.length === people.length;
+  byId("blank").hidden = isEmpty || !blank.length;
   say(byId("blank"), `No values yet from ${someOf(blank)}. Wait for them, or paint theirs; whoever has none gets nothing.`);
   const shown = {
     run: division.asks && !division.running,
-    publish: division.current && !division.published && !division.running && people.some(({ link }) => link),
+    publish: !isEmpty && division.current && !division.published && !division.running && people.some(({ link }) => link),
     stop: job?.seconds >= QUICK && !job.stopping && !job.waiting.length,
     abandon: division.running,
   };
@@ -104,7 +106,7 @@ export function showResults(view) {
     if (!isShown && byId(id) === document.activeElement) byId("results").focus({ preventScroll: true });
     byId(id).hidden = !isShown;
   }
-  byId("downloads").hidden = !division.stamp;
+  byId("downloads").hidden = byId("outcome").hidden = isEmpty || !division.stamp;
   // A draft has no files, but its row keeps its place, so that the schedule does not jump.
   byId("downloads").inert = !division.downloads.length;
   for (const link of byId("downloads").inert ? [] : byId("downloads").querySelectorAll("a")) link.hidden = !division.downloads.includes(link.dataset.needs);

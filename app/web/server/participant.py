@@ -1,7 +1,8 @@
 """A participant's routes. Who is asking comes from the secret alone, and is looked up at each step."""
 
-from collections.abc import AsyncGenerator, Callable
-from contextlib import aclosing
+from collections.abc import AsyncGenerator, Callable, Iterator
+from contextlib import aclosing, contextmanager
+from functools import partial
 from typing import Any
 
 import trio
@@ -12,7 +13,7 @@ from starlette.responses import HTMLResponse, Response
 from starlette.routing import Route, WebSocketRoute
 from starlette.websockets import WebSocket
 
-from cakecut.protocols.errors import InputError, RunError
+from cakecut.protocols.errors import CakecutError, InputError, RunError
 from cakecut.web.board import Board
 from cakecut.web.coordinator import Coordinator
 from cakecut.web.server.exchanges import Newsroom, action, application, as_file, dismiss, fields_of, typed
@@ -65,11 +66,8 @@ class Participants:
         await self._change(request, lambda board, name: board.keeping_private(name, mark))
 
     async def _change(self, request: Request, edit: Callable[[Board, str], Board]) -> None:
-        try:
+        with _unnamed(RunError):
             await self._coordinator.change(lambda board: edit(board, self._name(request)))
-        except RunError:
-            # Its message would name the server's folder.
-            raise HTTPException(500, "the server could not save this; tell the organiser") from None
 
     async def _attend(self, socket: WebSocket) -> None:
         """Only the device that holds the values may answer, which the mark shows."""
@@ -99,13 +97,23 @@ class Participants:
             and has_calendar(outcome.result)
         ):
             raise HTTPException(404, "you have no booking to put in a calendar")
-        path = self._coordinator.folder.calendar(board, seat)
-        content = await trio.to_thread.run_sync(
-            own_calendar, outcome, name, board.title, path, limiter=self._writing
-        )
+        with _unnamed(CakecutError):
+            write = partial(
+                own_calendar, outcome, name, board.title, self._coordinator.folder.calendar(board, seat)
+            )
+            content = await trio.to_thread.run_sync(write, limiter=self._writing)
         return as_file(content, board.title, "ics")
 
     def _name(self, connection: HTTPConnection) -> str:
         if (name := self._coordinator.holder(connection.scope["secret"])) is None:
             raise HTTPException(404, NO_SUCH_LINK)
         return name
+
+
+@contextmanager
+def _unnamed(failure: type[CakecutError]) -> Iterator[None]:
+    """Its message would name the server's folder."""
+    try:
+        yield
+    except failure:
+        raise HTTPException(500, "the server could not write to its folder; tell the organiser") from None

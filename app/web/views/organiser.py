@@ -115,13 +115,10 @@ def _job(coordinator: Coordinator, board: Board, job: Job) -> dict[str, Any]:
         "stopping": job.stop.is_set(),
         "queries": job.progress.queries,
         "waiting": waiting,
-        "trail": [
-            {
-                "seconds": seconds,
-                "best": best,
-                "bound": bound,
-                "words": [number(best, 4), upper_bound(bound), gap_percent(max(0.0, 1 - best / bound))],
-            }
-            for seconds, best, bound in job.trail
-        ],
+        "trail": [_point(*point) for point in job.trail],
     }
+
+
+def _point(seconds: float, best: float, bound: float) -> dict[str, Any]:
+    gap = max(0.0, 1 - best / bound)
+    return {"seconds": seconds, "gap": gap, "words": [number(best, 4), upper_bound(bound), gap_percent(gap)]}

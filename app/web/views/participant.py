@@ -6,6 +6,7 @@ no envy, the other pieces are given, in no one's name, so that the page can chec
 
 from collections.abc import Iterator
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from cakecut.formatting.numbers import number
 from cakecut.formatting.text import visible
@@ -22,6 +23,8 @@ from cakecut.web.views.downloads import has_calendar
 from cakecut.web.views.slots import slots_view
 
 _MOST_PARTS = 200
+#: Every page is looked after at every change, and a piece takes a look at every share.
+_PIECES = WeakKeyDictionary[Outcome, dict[str, dict[str, Any]]]()
 _DROPPED = "the run went on without you, as your page stayed away, refused, or contradicted itself"
 _REASONS = {
     explaining.VALUES_NOTHING: "no slot is worth anything to you",
@@ -46,7 +49,7 @@ def participant_view(coordinator: Coordinator, name: str) -> dict[str, Any]:
             "raw": case.options.get("raw", False),
         },
         "run": board.run and {"dropped": name in board.run.dropped},
-        "piece": _piece(published, name) if published and holds else None,
+        "piece": _known_piece(published, name) if published and holds else None,
     }
 
 
@@ -66,6 +69,11 @@ def rules_in_words(case: Case, name: str) -> list[str]:
         if control.keyword in own
     ]
     return list(map(visible, rules))
+
+
+def _known_piece(outcome: Outcome, name: str) -> dict[str, Any]:
+    pieces = _PIECES.setdefault(outcome, {})
+    return pieces.get(name) or pieces.setdefault(name, _piece(outcome, name))
 
 
 def _piece(outcome: Outcome, name: str) -> dict[str, Any]:
