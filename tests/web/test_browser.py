@@ -25,6 +25,7 @@ def visit(chromium):
     def open_page(url, **options):
         contexts.append(chromium.new_context(**{"viewport": {"width": 1400, "height": 900}, **options}))
         page = contexts[-1].new_page()
+        page.set_default_timeout(1000 * PATIENCE)
         page.sent = []
 
         def note(request):
