@@ -1,5 +1,6 @@
 """The server: Hypercorn's connections, accepted here so that none can end the others or pass a limit."""
 
+import gc
 import logging
 import signal
 import socket
@@ -39,6 +40,7 @@ def serve(
 ) -> None:
     """Until Ctrl-C or SIGTERM. A run that is under way is left to be resumed."""
     sys.setswitchinterval(_SWITCH_INTERVAL)
+    gc.freeze()  # Or a full collection, which goes through every module, holds up a redraw now and then.
     _allow_connections()
     routes = Organiser(coordinator, address).application(), Participants(coordinator).application()
     application = ASGIWrapper(cast(Any, Guard(coordinator, address, *routes)))
