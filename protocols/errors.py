@@ -1,7 +1,7 @@
 """Every failure that a user can cause. A message says where, what, and how to mend it."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 
 class CakecutError(Exception):
@@ -111,3 +111,9 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     close = difflib.get_close_matches(name, choices, n=1)
     advice = f'did you mean "{close[0]}"?' if close else f"choose from {', '.join(choices)}"
     return f'unknown {kind} "{name}"; {advice}'
+
+
+def require_known(kind: str, names: Iterable[str], known: Collection[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise InputError(unknown(kind, name, known))

@@ -8,7 +8,7 @@ from attrs import fields_dict
 
 from cakecut.mechanism.goal import Goal, rule_keywords
 from cakecut.mechanism.solvers.registry import SOLVERS
-from cakecut.protocols.errors import InputError, unknown
+from cakecut.protocols.errors import InputError, require_known, unknown
 from cakecut.protocols.settings import ENTITLEMENTS, OWN, MinShare, Pieces, Rules, Settings
 from cakecut.protocols.venue import Length
 
@@ -86,9 +86,7 @@ RUN_OPTIONS = tuple(dict.fromkeys([*SOLVE_OPTIONS, *RunOptions.__annotations__])
 
 def combined(stored: Mapping[str, Any], given: Mapping[str, Any], allowed: tuple[str, ...]) -> dict[str, Any]:
     """A scenario's options, overridden by the caller's."""
-    for name in given:
-        if name not in allowed:
-            raise InputError(unknown("option", name, allowed))
+    require_known("option", given, allowed)
     chosen = {name: value for name, value in given.items() if value is not None}
     return {name: value for name, value in stored.items() if name in allowed} | chosen
 

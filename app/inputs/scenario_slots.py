@@ -7,7 +7,7 @@ import numpy as np
 
 from cakecut.axes.axis import Axis
 from cakecut.formatting.text import quoted
-from cakecut.protocols.errors import InputError, unknown
+from cakecut.protocols.errors import InputError, require_known
 from cakecut.protocols.settings import is_count, is_number, require_name
 from cakecut.tables.cells import tidied
 from cakecut.tables.table import Table
@@ -25,8 +25,7 @@ def table_of(section: Any, entries: Sequence[Mapping[str, Any]]) -> Table:
     """The table of those agents whose entries have `values`."""
     if not isinstance(section, dict):
         raise InputError("slots must be a section, headed [slots]")
-    if strange := next((key for key in section if key not in _KEYS), None):
-        raise InputError(f"slots: {unknown('key', strange, _KEYS)}")
+    require_known("key of slots", section, _KEYS)
     axis, closed, votes = Axis.from_json(section), section.get("closed", []), section.get("votes", False)
     count = len(axis.starts)
     if not (isinstance(closed, list) and all(is_count(slot) and slot < count for slot in closed)):

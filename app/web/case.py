@@ -18,7 +18,7 @@ from cakecut.inputs.options import settings_from
 from cakecut.inputs.scenario import Scenario, agents_of
 from cakecut.inputs.scenario_slots import checked_values, slots_section
 from cakecut.inputs.scenario_writing import write_scenario
-from cakecut.protocols.errors import InputError, unknown
+from cakecut.protocols.errors import InputError, require_known
 from cakecut.protocols.settings import OWN_KEYWORDS, is_number
 from cakecut.protocols.venue import amounts_in
 from cakecut.tables.table import Table
@@ -40,8 +40,7 @@ class Case:
         limits.require_size(*self.table.values.shape)
         if long := next((name for name in self.names if len(name) > limits.NAME_LETTERS), None):
             raise InputError(f"the name {quoted(long)} is over the limit of {limits.NAME_LETTERS} letters")
-        if strange := next((keyword for keyword in self.options if keyword not in OPTIONS), None):
-            raise InputError(unknown("option", strange, OPTIONS))
+        require_known("option", self.options, OPTIONS)
         if settings_from(self.options).time_limit > limits.SEARCH_SECONDS:
             raise InputError(f"a search on the page may last at most {limits.SEARCH_SECONDS:,} seconds")
 
@@ -117,9 +116,7 @@ class Case:
         return evolve(self, options=self._changed(self.options, changes))
 
     def with_own_rules(self, name: str, changes: Mapping[str, Any]) -> "Case":
-        offered = [control.keyword for control in OWN_RULES]
-        if strange := next((keyword for keyword in changes if keyword not in offered), None):
-            raise InputError(unknown("rule", strange, offered))
+        require_known("rule", changes, [control.keyword for control in OWN_RULES])
         own = self._changed(self.own_rules(name), changes)
         own = {key: value for key, value in own.items() if value != OWN_DEFAULTS[key]}
         settings_from({key: own[key] for key in OWN_KEYWORDS if key in own})

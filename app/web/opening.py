@@ -21,7 +21,7 @@ from cakecut.inputs.loading import load
 from cakecut.inputs.scenario_file import scenario_in
 from cakecut.inputs.toml_file import toml_in
 from cakecut.mechanism.registry import MECHANISMS
-from cakecut.protocols.errors import InputError, unknown
+from cakecut.protocols.errors import InputError, require_known
 from cakecut.tables.formats.text import decode
 from cakecut.tables.options import AUTOMATIC, Reading
 from cakecut.tables.read import table_in
@@ -51,8 +51,7 @@ def uploaded(name: str, data: bytes, reading: Mapping[str, Any]) -> Board:
     title = PurePath(name).stem or name
     if name.lower().endswith(".toml"):
         return Board.of(title, _scenario(name, data))
-    if strange := next((key for key in reading if key not in fields_dict(Reading)), None):
-        raise InputError(unknown("way to read", strange, fields_dict(Reading)))
+    require_known("way to read", reading, fields_dict(Reading))
     stated = {key: value for key, value in reading.items() if value is not None}
     table = table_in(data, name, Reading(**stated))
     limits.require_size(*table.values.shape)
@@ -83,8 +82,7 @@ def _scenario(name: str, data: bytes) -> Case:
 
 def example(file: str) -> tuple[Board, bytes]:
     """With its spreadsheet."""
-    if file not in EXAMPLES:
-        raise InputError(unknown("example", file, EXAMPLES))
+    require_known("example", [file], EXAMPLES)
     folder = files("cakecut.scenarios")
     keys = toml_in(folder.joinpath(file).read_text("utf-8"), file) if file.endswith(".toml") else {}
     sheet = keys.pop("table", file)

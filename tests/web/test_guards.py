@@ -331,6 +331,11 @@ def test_nonsense_is_refused_and_harms_nobody(hall):
     assert hall.view()["people"] == before["people"]
 
 
+def test_an_empty_key_is_as_unknown_as_any_other(hall):
+    for path in ("options", f"{hall.path_of('Choir')}/rules", "reading"):
+        assert "unknown" in hall.post(path, {"": 1}).json()["error"]
+
+
 def test_host_warns_unless_there_is_a_certificate(tmp_path):
     with Server(tmp_path / "plain", "--host", "127.0.0.1") as plain:
         assert "warning: traffic is unencrypted" in plain.errors.read_text()
