@@ -81,7 +81,7 @@ def serve(
                 )
 
             def ready() -> None:
-                url = f"{address.origin}/{kept.secret}/"
+                url = address.link(kept.secret)
                 if json:
                     print_json({"url": url})
                 else:

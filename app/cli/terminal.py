@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from typing import TYPE_CHECKING, Any
 
+from cakecut.formatting.numbers import relative_gap
 from cakecut.formatting.text import visible
 
 if TYPE_CHECKING:
@@ -94,6 +95,6 @@ def _spinner() -> Iterator[Callable[[str], None]]:
 def _described(progress: "Progress") -> str:
     parts = [f"{progress.queries:,} queries in {progress.rounds:,} rounds"] if progress.queries else []
     if progress.best is not None and progress.bound:
-        gap = max(0.0, 1 - progress.best / progress.bound)
+        gap = relative_gap(progress.best, progress.bound)
         parts.append(f"best {progress.best:.6g}, bound {progress.bound:.6g}, gap {gap:.3%}")
     return ", ".join(parts) or "working"

@@ -53,6 +53,11 @@ def upper_bound(value: float) -> str:
     return number(value, 4, ROUND_CEILING)
 
 
+def relative_gap(best: float, bound: float) -> float:
+    """The share of a bound above 0 that has not been reached."""
+    return max(0.0, 1 - best / bound)
+
+
 def gap_percent(gap: float) -> str:
     """A relative gap as a percentage, rounded up, so that only a closed gap shows 0%."""
     return f"{number(100 * gap, 2, ROUND_CEILING)}%"

@@ -131,8 +131,9 @@ class Case:
         write_scenario(path, heading, self.options, entries, slots=slots_section(self.table))
 
     def _checked(self, table: Table, private: Mapping[str, str]) -> "Case":
-        Scenario(agents_of(table))
-        return Case(table, self.options, private)
+        case = Case(table, self.options, private)
+        _ = case.scenario  # Making its agents checks them, and they are kept for the search.
+        return case
 
     def _changed(self, stored: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
         """`None` takes an option away. Among times, a length with no unit is in minutes, or days."""

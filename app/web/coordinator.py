@@ -69,6 +69,11 @@ class Coordinator:
         shown, sent = self.shown, self.published
         return bool(shown and sent and (shown.case.digest, shown.result) == (sent.case.digest, sent.result))
 
+    def published_for(self, name: str) -> Outcome | None:
+        """Not to someone new who has the name of one who was removed."""
+        sent = self.published
+        return sent if sent and self.current().seats[name].key in sent.holders else None
+
     def current(self) -> Board:
         if self.board is None:
             raise InputError("no table is open yet")

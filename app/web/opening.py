@@ -96,6 +96,7 @@ def read_again(board: Board, data: bytes, reading: Mapping[str, Any]) -> Board:
     assert board.source is not None
     fresh, old = uploaded(board.source.name, data, reading), board.source
     assert fresh.source is not None
+    source = evolve(fresh.source, removed=old.removed)
     changed = {key for key in {*old.reading, *reading} if old.reading.get(key) != reading.get(key)}
     fresh = evolve(fresh, title=board.title, case=fresh.case.with_options(board.case.options))
     edited = [name for name, seat in board.seats.items() if seat.is_edited or seat.secret]
@@ -114,7 +115,7 @@ def read_again(board: Board, data: bytes, reading: Mapping[str, Any]) -> Board:
         board,
         case=Case(evolve(case.table, values=rows, own_rules=own), case.options, board.case.private),
         seats={name: board.seats.get(name, Seat()) for name in names},
-        source=fresh.source and evolve(fresh.source, removed=old.removed),
+        source=source,
     )
 
 

@@ -21,6 +21,7 @@ from cakecut.result import Result
 
 #: Vacancies that a description lists on each side of its booking.
 _MOST_VACANCIES = 6
+NO_ZONE = "the times have no zone, so each calendar will take them as its own; give --timezone"
 
 
 def require_calendar(axis: Axis | None) -> Axis:
@@ -81,9 +82,7 @@ def write_calendar(result: Result, path: PathLike, *, name: str | None = None) -
     if not (events := revised(earlier, events, series)):
         raise RunError(f"{path}: nobody gets anything, and a calendar needs a booking, so none was written")
     if axis.zone is None and not axis.offsets and any(isinstance(one.start, datetime) for one in events):
-        warnings.append(
-            f"{path}: the times have no zone, so each calendar will take them as its own; give --timezone"
-        )
+        warnings.append(f"{path}: {NO_ZONE}")
     totals = (words for status, words in timetable.legend().items() if status != "unlisted")
     about = "In all: " + ", ".join(totals) if result.is_schedule else ""
     with atomic_write(path) as file:

@@ -21,6 +21,11 @@ export function send(path, body = {}) {
 
 export const sentence = (text) => text.replace(/^[a-z](?!\S*[.:,])/, (letter) => letter.toUpperCase());
 
+// A live region speaks whenever it is set, so it is set only to something new.
+export function say(place, text) {
+  if (place.textContent !== text) place.textContent = text;
+}
+
 // Shows in `place` why a request failed, or clears it. Gives the error, if there is one.
 export async function attempt(place, request) {
   const error = await request.then(() => null, (failure) => failure);
@@ -66,16 +71,16 @@ export class Socket {
 // Calls `show` with the whole view, and with those of its parts that are new, whenever any is.
 export function follow(show) {
   const view = {};
-  const say = (text) => Object.assign(byId("offline"), { textContent: text, hidden: !text });
+  const warn = (text) => Object.assign(byId("offline"), { textContent: text, hidden: !text });
   const socket = new Socket("news", {
-    opened: () => say(""),
+    opened: () => warn(""),
     heard: (fresh) => show(Object.assign(view, fresh), fresh),
     async lost(isDismissed) {
-      say(isDismissed ? "This link is open in too many places. Reload to use it here." : "The server cannot be reached. Trying again…");
+      warn(isDismissed ? "This link is open in too many places. Reload to use it here." : "The server cannot be reached. Trying again…");
       if ((await fetch(".", { method: "HEAD" }).catch(() => null))?.status !== 404) return;
       socket.close();
       document.querySelector("main").hidden = true;
-      say("This link is no longer in use. Ask the organiser for a new one.");
+      warn("This link is no longer in use. Ask the organiser for a new one.");
     },
   });
 }

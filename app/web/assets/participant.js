@@ -1,7 +1,7 @@
 // A participant's page: painting, the choice between handing in and keeping private, and what follows.
 
 import { PrivateAgent, questionIn } from "./agent.js";
-import { attempt, follow, send } from "./connection.js";
+import { attempt, follow, say, send } from "./connection.js";
 import { Device, newMark } from "./device.js";
 import { Disclosure, inWords } from "./disclosure.js";
 import { Painter } from "./painter.js";
@@ -40,8 +40,7 @@ function state() {
 }
 
 function showState() {
-  const words = state();
-  if (byId("state").textContent !== words) byId("state").textContent = words;
+  say(byId("state"), state());
   byId("unsent").hidden = !(view.own.handed || agent) || String(painter.values) === String(chosenValues());
   byId("known").hidden = !view.own.values.some(Boolean);
   painter.locked = byId("choices").disabled = Boolean(view.run);

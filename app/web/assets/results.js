@@ -1,6 +1,6 @@
 // The schedule, and the search or run that is on its way to the next one.
 
-import { attempt, send, sentence } from "./connection.js";
+import { attempt, say, send, sentence } from "./connection.js";
 
 const MOST_NAMED = 8;
 // A search that ends sooner than this many seconds is not shown.
@@ -14,11 +14,6 @@ let awaited = "";
 
 const act = (path) => attempt(byId("results-problem"), send(path));
 for (const path of ["run", "publish", "stop", "abandon"]) byId(path).addEventListener("click", () => act(path));
-
-// A live region speaks whenever it is set, so it is set only to something new.
-function say(place, text) {
-  if (place.textContent !== text) place.textContent = text;
-}
 
 function someOf(people) {
   const names = people.slice(0, MOST_NAMED).map(({ name }) => `\u2068${name}\u2069`);

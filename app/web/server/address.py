@@ -41,6 +41,9 @@ class Address:
         origin = public or f"{scheme}://{hosts[0]}"
         return cls(origin, frozenset([*hosts, urlsplit(origin).netloc]))
 
+    def link(self, secret: str) -> str:
+        return f"{self.origin}/{secret}/"
+
     @property
     def is_local(self) -> bool:
         """Whether its links work on this computer alone."""

@@ -90,8 +90,8 @@ class Organiser:
         return HTMLResponse(organiser_page(self._coordinator.mechanisms))
 
     async def _follow(self, socket: WebSocket) -> None:
-        links, local = f"{self._address.origin}/", {"local": self._address.is_local}
-        await self._news.follow(socket, lambda: organiser_view(self._coordinator, links) | local)
+        link, local = self._address.link, {"local": self._address.is_local}
+        await self._news.follow(socket, lambda: organiser_view(self._coordinator, link) | local)
 
     async def _upload(self, request: Request) -> None:
         data, asked = await body_of(request, limits.UPLOAD_BYTES), request.query_params
@@ -144,7 +144,7 @@ class Organiser:
         if not (secret := board.seats[board.name_of(request.path_params["key"])].secret):
             raise HTTPException(404)
         picture = io.BytesIO()
-        code = segno.make_qr(f"{self._address.origin}/{secret}/", error="m")
+        code = segno.make_qr(self._address.link(secret), error="m")
         code.save(picture, kind="svg", light="white", omitsize=True)
         return Response(picture.getvalue(), media_type="image/svg+xml")
 

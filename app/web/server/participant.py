@@ -18,7 +18,7 @@ from cakecut.web.board import Board
 from cakecut.web.coordinator import Coordinator
 from cakecut.web.server.exchanges import Newsroom, action, application, as_file, dismiss, fields_of, typed
 from cakecut.web.server.guard import NO_SUCH_LINK
-from cakecut.web.views.downloads import has_calendar, own_calendar
+from cakecut.web.views.downloads import has_own_calendar, own_calendar
 from cakecut.web.views.markup import participant_page
 from cakecut.web.views.participant import participant_view
 
@@ -88,14 +88,9 @@ class Participants:
         await dismiss(socket)
 
     async def _calendar(self, request: Request) -> Response:
-        name, board, outcome = self._name(request), self._coordinator.current(), self._coordinator.published
-        seat = board.seats[name]
-        if not (
-            outcome
-            and seat.key in outcome.holders
-            and outcome.result[name].pieces
-            and has_calendar(outcome.result)
-        ):
+        name, board = self._name(request), self._coordinator.current()
+        outcome, seat = self._coordinator.published_for(name), board.seats[name]
+        if not (outcome and has_own_calendar(outcome.result, name)):
             raise HTTPException(404, "you have no booking to put in a calendar")
         with _unnamed(CakecutError):
             write = partial(

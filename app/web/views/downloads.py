@@ -21,7 +21,7 @@ MEDIA_TYPES = {
 }
 
 
-def has_calendar(result: Result) -> bool:
+def _has_calendar(result: Result) -> bool:
     try:
         require_calendar(result.axis)
     except InputError:
@@ -29,9 +29,13 @@ def has_calendar(result: Result) -> bool:
     return any(share.pieces for share in result.agents)
 
 
+def has_own_calendar(result: Result, name: str) -> bool:
+    return bool(result[name].pieces) and _has_calendar(result)
+
+
 def offered(outcome: Outcome) -> list[str]:
     """By their endings. Without the private values, a scenario could not give the same result."""
-    lacks = {"ics": not has_calendar(outcome.result), "toml": outcome.case.private, "jsonl": not outcome.log}
+    lacks = {"ics": not _has_calendar(outcome.result), "toml": outcome.case.private, "jsonl": not outcome.log}
     return [ending for ending in MEDIA_TYPES if not (lacks.get(ending) or outcome.is_draft)]
 
 

@@ -2,12 +2,13 @@
 
 import time
 import zlib
+from collections.abc import Callable
 from typing import Any
 
-from cakecut.formatting.numbers import gap_percent, number, upper_bound
+from cakecut.formatting.numbers import gap_percent, number, relative_gap, upper_bound
 from cakecut.formatting.text import visible
 from cakecut.protocols.errors import InputError
-from cakecut.reports.calendar.calendar import require_calendar
+from cakecut.reports.calendar.calendar import NO_ZONE, require_calendar
 from cakecut.reports.palette import colour
 from cakecut.reports.proof import Proof
 from cakecut.web.board import Board
@@ -21,8 +22,8 @@ from cakecut.web.views.wording import asked_in, plainly
 _PROMPT = 1.0
 
 
-def organiser_view(coordinator: Coordinator, links: str) -> dict[str, Any]:
-    """`links` is what comes before the secret in a participant's link."""
+def organiser_view(coordinator: Coordinator, link: Callable[[str], str]) -> dict[str, Any]:
+    """`link` gives the address of a secret."""
     board, job = coordinator.board, coordinator.job
     others = [[key, title] for key, title in coordinator.titles.items() if not board or key != board.number]
     if board is None:
@@ -33,7 +34,7 @@ def organiser_view(coordinator: Coordinator, links: str) -> dict[str, Any]:
         "source": _source(board),
         "slots": slots_view(board.case.table),
         "options": board.case.options,
-        "people": [_person(coordinator, board, index, links) for index in range(len(board.seats))],
+        "people": [_person(coordinator, board, index, link) for index in range(len(board.seats))],
         "division": _division(coordinator, board),
         "job": job and _job(coordinator, board, job),
     }
@@ -46,9 +47,7 @@ def _source(board: Board) -> dict[str, Any] | None:
     if axis.scale == "time":
         try:
             if require_calendar(axis).kind == "moments" and not (axis.zone or axis.offsets):
-                doubts.append(
-                    "the times have no zone, so each calendar will take them as its own; give --timezone"
-                )
+                doubts.append(NO_ZONE)
         except InputError as error:
             doubts.append(str(error))
     return {
@@ -60,7 +59,7 @@ def _source(board: Board) -> dict[str, Any] | None:
     }
 
 
-def _person(coordinator: Coordinator, board: Board, index: int, links: str) -> dict[str, Any]:
+def _person(coordinator: Coordinator, board: Board, index: int, link: Callable[[str], str]) -> dict[str, Any]:
     name, row = board.case.names[index], board.case.table.values[index]
     seat, is_private = board.seats[name], name in board.case.private
     if is_private:
@@ -76,7 +75,7 @@ def _person(coordinator: Coordinator, board: Board, index: int, links: str) -> d
         "status": status,
         "private": is_private,
         "blank": not (is_private or seat.has_handed_in or row.any()),
-        "link": seat.secret and f"{links}{seat.secret}/",
+        "link": seat.secret and link(seat.secret),
         # A new link's picture has a new address, so that a browser does not show the old one.
         "code": seat.secret and f"people/{seat.key}/code.svg?{zlib.crc32(seat.secret.encode()) % 65_536}",
         "own": board.case.own_rules(name),
@@ -120,5 +119,5 @@ def _job(coordinator: Coordinator, board: Board, job: Job) -> dict[str, Any]:
 
 
 def _point(seconds: float, best: float, bound: float) -> dict[str, Any]:
-    gap = max(0.0, 1 - best / bound)
+    gap = relative_gap(best, bound)
     return {"seconds": seconds, "gap": gap, "words": [number(best, 4), upper_bound(bound), gap_percent(gap)]}

@@ -19,7 +19,7 @@ from cakecut.web.case import Case
 from cakecut.web.controls import BOOKINGS, FAIRNESS, MECHANISM, OWN_RULES
 from cakecut.web.coordinator import Coordinator
 from cakecut.web.outcome import Outcome
-from cakecut.web.views.downloads import has_calendar
+from cakecut.web.views.downloads import has_own_calendar
 from cakecut.web.views.slots import slots_view
 
 _MOST_PARTS = 200
@@ -35,9 +35,8 @@ _REASONS = {
 
 
 def participant_view(coordinator: Coordinator, name: str) -> dict[str, Any]:
-    board, published = coordinator.current(), coordinator.published
+    board, published = coordinator.current(), coordinator.published_for(name)
     case, seat = board.case, board.seats[name]
-    holds = published is not None and seat.key in published.holders
     return {
         "who": {"title": board.title, "name": visible(name), "key": seat.key},
         "slots": slots_view(case.table),
@@ -49,7 +48,7 @@ def participant_view(coordinator: Coordinator, name: str) -> dict[str, Any]:
             "raw": case.options.get("raw", False),
         },
         "run": board.run and {"dropped": name in board.run.dropped},
-        "piece": _known_piece(published, name) if published and holds else None,
+        "piece": _known_piece(published, name) if published else None,
     }
 
 
@@ -85,7 +84,7 @@ def _piece(outcome: Outcome, name: str) -> dict[str, Any]:
         "pieces": share.pieces,
         "payment": share.payment and number(share.payment, 4),
         "reason": _DROPPED if share.dropped else _REASONS.get(reason, ""),
-        "promises": [] if share.dropped else list(_promises(outcome, name)),
+        "promises": [] if share.dropped else list(_promises(outcome)),
         "rules": rules_in_words(case, name),
         "others": sorted(one.pieces for one in result.agents if one.pieces and one is not share)
         if shows_others
@@ -93,12 +92,12 @@ def _piece(outcome: Outcome, name: str) -> dict[str, Any]:
         # What was divided, which may not be what the page holds now.
         "values": None if name in case.private else case.values(name),
         "mark": case.private.get(name),
-        "calendar": bool(share.pieces) and has_calendar(result),
+        "calendar": has_own_calendar(result, name),
     }
 
 
-def _promises(outcome: Outcome, name: str) -> Iterator[str]:
-    """Each claim that was proven of this division, as it bears on one agent."""
+def _promises(outcome: Outcome) -> Iterator[str]:
+    """Each claim that was proven of this division, in plain words."""
     result, is_fair = outcome.result, False
     among = [share.name for share in result.agents if not share.dropped]
     entitlements = {outcome.case.own_rules(one).get("entitlement", 1) for one in among}
